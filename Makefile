@@ -11,6 +11,7 @@
 
 VERSION := 1.0.0
 B ?= build
+KERNELS := 6.1 6.12 rt debug
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin

@@ -7,7 +7,7 @@ staged = $(patsubst $(B)/$(1)/%,%,$(filter $(B)/$(1)/%,$(sort $(PRODUCT))))
 
 # $(call copy,FOLDER,FILES,DESTINATION). Files are replaced, not overwritten,
 # so a running program keeps its own.
-copy = umask 022 && mkdir -p '$(DESTDIR)$(3)' && \
+copy = umask 022 && mkdir -p $(B)/$(1) '$(DESTDIR)$(3)' && \
 	tar -C $(B)/$(1) -c --mode=u+w,go=rX -T /dev/null $(2) | \
 	tar -C '$(DESTDIR)$(3)' -x -m --no-same-owner
 
