@@ -28,9 +28,5 @@ have = $(shell echo 'void *probe = $(3);' | $(CC) $(NOSTDINC_FLAGS) \
 	-DKBUILD_MODNAME='"probe"' -DKBUILD_BASENAME='"probe"' -include $(2) \
 	-w -fsyntax-only -x c - 2>/dev/null && echo -D$(1))
 
-# Cleaning reads this file too, without the kernel's configuration.
-ifdef CONFIG_MODULES
-features := $(call have,HAVE_VM_FLAGS_SET,linux/mm.h,vm_flags_set) \
-	$(call have,HAVE_HRTIMER_SETUP,linux/hrtimer.h,hrtimer_setup)
-ccflags-y += $(features)
-endif
+ccflags-y += $(call have,HAVE_VM_FLAGS_SET,linux/mm.h,vm_flags_set)
+ccflags-y += $(call have,HAVE_HRTIMER_SETUP,linux/hrtimer.h,hrtimer_setup)

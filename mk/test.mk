@@ -1,4 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
+## make demo          boot a guest and watch four users share the instrument
+## make shell         a root prompt in a guest; takes KERNEL=
+## make test          every suite; ONLY="unit cli" chooses some
+## make quick         the suites for daily work
+## make lint          the checks of style and the static analysers
+
+KERNEL ?= 6.1
+JOBS ?= $(shell nproc)
 
 # Unit tests link against every object but the programs' own main().
 UNIT_TESTS := $(patsubst %.c,$(B)/%,$(wildcard tests/unit/*.c))
@@ -11,10 +19,66 @@ $(UNIT_TESTS): $(B)/%: $(B)/obj/%.o $(B)/obj/internals.a $(UPPER_ARCHIVES) \
 	$(call say,LD)
 	$(Q)$(LINK) -lcmocka $(SYSTEM_LIBS)
 
-# The kernel's selftest harness, from the cached source.
-KSELFTEST := $(B)/kselftest/kselftest_harness.h
-LINT_CPPFLAGS += -isystem $(dir $(KSELFTEST))
+PYTEST := env PYTHONPATH=tools PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
+	/usr/bin/python3 -m pytest -p pytest_tap -q --tb=short --durations=5
 
-$(KSELFTEST):
-	@mkdir -p $(@D) && source=$$(tests/vm/kernel source) && \
-	cp $$source/tools/testing/selftests/kselftest{,_harness}.h $(@D)
+# $(call guest_pytest,RIG_OPTIONS,PYTEST_ARGUMENTS). Collecting on the host
+# first leaves compiled files that the guest, far slower, can use.
+define guest_pytest
+	@$(PYTEST) --collect-only $(2) >/dev/null 2>&1 || true
+	tests/vm/run --timeout 1800 $(1) -- $(PYTEST) $(2)
+endef
+
+# The longest come first, so that the others run beside them.
+SUITES := packaging cli lint $(SUITES) gpio kunit lint-module host unit
+QUICK_SUITES := cli $(QUICK_SUITES) host unit
+
+suite-lint: FORCE
+	tools/lint
+
+suite-lint-module: FORCE
+	tools/lint-module
+
+suite-unit: $(UNIT_TESTS) FORCE
+	@status=0; for test in $(UNIT_TESTS); do \
+		CMOCKA_MESSAGE_OUTPUT=TAP timeout 300 $$test || status=1; \
+	done; exit $$status
+
+suite-host: all FORCE
+	PATH=$(abspath $(B))/bin:$$PATH $(PYTEST) tests/host
+
+# KUnit indents its cases under a line for their suite.
+suite-kunit: FORCE
+	tests/vm/run --kernel debug --variant kunit -- \
+		sh -c 'cat /sys/kernel/debug/kunit/*/results' | \
+		sed -E 's/^ok /# &/; s/^ {4}((not )?ok )/\1/'
+
+suite-cli: FORCE
+	$(call guest_pytest,,tests/cli -m 'not gpio')
+
+suite-gpio: FORCE
+	$(call guest_pytest,--kernel debug,tests/cli -m gpio)
+
+# Suites run side by side, so whatever they share is built beforehand. If that
+# fails, the suites that need it fail in their turn, and are counted.
+define run_suites
+	@tools/install-packages
+	-@MAKEFLAGS= $(MAKE) -sk -j$(JOBS) all guest-programs $(UNIT_TESTS) $(2)
+	@tools/run-suites --jobs $(JOBS) --logs $(B)/logs $(1)
+endef
+
+.PHONY: test quick lint demo shell
+test:
+	$(call run_suites,$(or $(ONLY),$(SUITES)),$(if $(ONLY),,module-debug))
+
+quick:
+	$(call run_suites,$(QUICK_SUITES))
+
+lint:
+	$(call run_suites,lint lint-module)
+
+demo:
+	@tests/vm/run --output $(B)/demo -- tests/vm/demo $(B)/demo
+
+shell:
+	@tests/vm/run --kernel $(KERNEL) --tty --timeout 86400 -- bash -l

@@ -142,3 +142,11 @@ $(foreach page,$(wildcard docs/man/*.[1-8]),$(eval $(call manual_page,$(page), \
 .PHONY: print-cflags
 print-cflags: $(HEADERS)
 	@printf '%s\n' -std=gnu11 -Wall -Wextra $(ALL_CPPFLAGS) $(LINT_CPPFLAGS)
+
+# The kernel's selftest harness, from the cached source.
+KSELFTEST := $(B)/kselftest/kselftest_harness.h
+LINT_CPPFLAGS += -isystem $(dir $(KSELFTEST))
+
+$(KSELFTEST):
+	@mkdir -p $(@D) && source=$$(tests/vm/kernel source) && \
+	cp $$source/tools/testing/selftests/kselftest{,_harness}.h $(@D)
