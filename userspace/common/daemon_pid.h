@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef COMMON_DAEMON_PID_H
+#define COMMON_DAEMON_PID_H
+
+#include <sys/types.h>
+
+#define DAEMON_RUN_DIRECTORY "/run/spectrometer"
+/* The daemon has this file locked for writing while it lives. */
+#define DAEMON_PID_FILE DAEMON_RUN_DIRECTORY "/spectrometerd.pid"
+
+/*
+ * The PID of the running spectrometerd, 0 if it is outside the caller's PID
+ * namespace, or -1 if it is down. Anyone may ask.
+ */
+pid_t daemon_pid(void);
+
+#endif
