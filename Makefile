@@ -9,7 +9,7 @@
 #   SUITES          names; "make test" runs each suite-NAME, which prints TAP
 #   QUICK_SUITES    those that "make quick" runs
 
-VERSION := 1.0.0
+VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 B ?= build
 KERNELS := 6.1 6.12 rt debug
 

@@ -1,27 +1,82 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 ## make install       install everything; takes PREFIX and DESTDIR
 ## make uninstall     remove it all but the configuration and the records
+## make deb           build Debian packages in build/deb
+
+# systemd and udev look under /usr and /usr/local, but under no other prefix.
+SYSTEM_LIBDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),$(PREFIX)/lib,/etc)
+UNITDIR ?= $(SYSTEM_LIBDIR)/systemd/system
+UDEVDIR ?= $(SYSTEM_LIBDIR)/udev/rules.d
+MODULESLOADDIR ?= $(SYSTEM_LIBDIR)/modules-load.d
+DKMSDIR := /usr/src/spectrometer-$(VERSION)
+
+UNITS := spectrometerd.service spectrometerd-restart.service
+CONFIGURATION := $(wildcard userspace/dist/etc/*)
+DKMS_SOURCES := Kbuild dkms.conf $(wildcard kmod/*.[ch] uapi/*.h)
+
+$(B)/units/%: userspace/dist/%.in $(B)/obj/flags
+	$(call say,GEN)
+	$(Q)$(SUBSTITUTE) $< >$@
 
 # $(call staged,FOLDER): the products under $(B)/FOLDER, relative to it.
 staged = $(patsubst $(B)/$(1)/%,%,$(filter $(B)/$(1)/%,$(sort $(PRODUCT))))
 
-# $(call copy,FOLDER,FILES,DESTINATION). Files are replaced, not overwritten,
-# so a running program keeps its own.
-copy = umask 022 && mkdir -p $(B)/$(1) '$(DESTDIR)$(3)' && \
-	tar -C $(B)/$(1) -c --mode=u+w,go=rX -T /dev/null $(2) | \
+# Each is called with FROM, FILES and TO. Files are replaced, not overwritten,
+# so that a running program keeps its own.
+copy = $(Q)umask 022 && mkdir -p $(1) '$(DESTDIR)$(3)' && \
+	tar -C $(1) -c --mode=u+w,go=rX -T /dev/null $(2) | \
 	tar -C '$(DESTDIR)$(3)' -x -m --no-same-owner
+remove = $(Q)rm -f $(foreach file,$(2),'$(DESTDIR)$(3)/$(file)')
 
-COMMANDS = $(filter-out spectrometerd,$(call staged,bin))
-DAEMONS = $(filter spectrometerd,$(call staged,bin))
-CONFIGURATION := $(wildcard userspace/dist/etc/*)
+# $(call userspace_files,copy|remove), and likewise system_files.
+define userspace_files
+	$(call $(1),$(B)/bin,$(filter-out spectrometerd,$(call staged,bin)),$(BINDIR))
+	$(call $(1),$(B)/bin,$(filter spectrometerd,$(call staged,bin)),$(SBINDIR))
+	$(call $(1),$(B)/lib,$(call staged,lib),$(LIBDIR))
+	$(call $(1),$(B)/include,$(call staged,include),$(INCLUDEDIR))
+	$(call $(1),$(B)/share,$(call staged,share),$(DATADIR))
+endef
 
-.PHONY: install-userspace
-install-userspace: $(PRODUCT)
-	$(Q)$(call copy,bin,$(COMMANDS),$(BINDIR))
-	$(Q)$(call copy,bin,$(DAEMONS),$(SBINDIR))
-	$(Q)$(call copy,lib,$(call staged,lib),$(LIBDIR))
-	$(Q)$(call copy,include,$(call staged,include),$(INCLUDEDIR))
-	$(Q)$(call copy,share,$(call staged,share),$(DATADIR))
+define system_files
+	$(call $(1),$(B)/units,$(UNITS),$(UNITDIR))
+	$(call $(1),userspace/dist/udev,60-spectrometer.rules,$(UDEVDIR))
+	$(call $(1),userspace/dist/modules-load,spectrometer.conf,$(MODULESLOADDIR))
+endef
+
+# $(call activate,STEP): only when installing into the running system.
+activate = $(if $(DESTDIR),,$(Q)tools/activate $(1) $(VERSION))
+
+.PHONY: install install-check install-userspace uninstall deb
+install-check:
+	$(call activate,check)
+
+install-userspace: install-check $(PRODUCT)
+	$(call userspace_files,copy)
 	$(Q)for file in $(CONFIGURATION); do \
 		to='$(DESTDIR)$(SYSCONFDIR)'/spectrometer/$${file##*/}; \
 		[ -e "$$to" ] || install -D -m 644 $$file "$$to" || exit; done
+
+install: install-userspace $(UNITS:%=$(B)/units/%)
+	$(call system_files,copy)
+	$(Q)rm -rf '$(DESTDIR)$(DKMSDIR)'
+	$(call copy,.,$(DKMS_SOURCES),$(DKMSDIR))
+	$(call activate,install)
+
+uninstall:
+	$(call activate,uninstall)
+	$(call userspace_files,remove)
+	$(call system_files,remove)
+	$(Q)rm -rf '$(DESTDIR)$(DKMSDIR)'
+	$(Q)for folder in '$(DESTDIR)'{$(INCLUDEDIR),$(DATADIR){,/doc}}/spectrometer; do \
+		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
+	$(if $(DESTDIR),,$(Q)ldconfig)
+
+# dpkg-buildpackage writes into the tree and its parent, so it gets a copy.
+deb:
+	@tools/install-packages build deb
+	$(Q)rm -rf $(B)/deb && mkdir -p $(B)/deb/source
+	$(Q)tar -c --exclude=./build --exclude=./$(B) --exclude=.git \
+		--exclude=__pycache__ . | tar -x -C $(B)/deb/source
+	$(Q)cd $(B)/deb/source && MAKEFLAGS= dpkg-buildpackage -b -uc -us
+	$(Q)rm -rf $(B)/deb/source
+	@ls $(B)/deb/*.deb
