@@ -31,7 +31,8 @@ SHELL := /bin/bash
 
 # V=1 shows each command in full.
 Q := $(if $(V),,@)
-say = @mkdir -p $(@D) $(if $(V),,&& printf '  %-7s %s\n' $(1) $@)
+SILENT := $(findstring s,$(filter-out -%,$(firstword $(MAKEFLAGS))))
+say = @mkdir -p $(@D) $(if $(V)$(SILENT),,&& printf '  %-7s %s\n' $(1) $@)
 
 # The other fragments build on this one.
 include mk/userspace.mk

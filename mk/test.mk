@@ -30,7 +30,7 @@ define guest_pytest
 endef
 
 # The longest come first, so that the others run beside them.
-SUITES := packaging cli lint $(SUITES) arm64 gpio kunit lint-module host unit
+SUITES := packaging cli lint $(SUITES) arm64 gpio demo kunit lint-module host unit
 QUICK_SUITES := cli $(QUICK_SUITES) host unit
 
 suite-packaging: FORCE
@@ -83,8 +83,12 @@ quick:
 lint:
 	$(call run_suites,lint lint-module)
 
+suite-demo: demo FORCE
+	@echo "ok - the demonstration tells its story"
+
 demo:
 	@tests/vm/run --output $(B)/demo -- tests/vm/demo $(B)/demo
 
 shell:
-	@tests/vm/run --kernel $(KERNEL) --tty --timeout 86400 -- bash -l
+	@tests/vm/run --kernel $(KERNEL) --tty --timeout 86400 -- \
+		bash --rcfile /usr/share/bash-completion/bash_completion

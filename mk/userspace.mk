@@ -129,6 +129,18 @@ ifneq ($(wildcard userspace/daemon/main.c),)
 PRODUCT += $(B)/bin/spectrometerd
 endif
 
+# bash-completion loads a file named after the command.
+
+COMPLETIONS := $(addprefix $(B)/share/bash-completion/completions/, \
+	spectrometer spectrometerd $(notdir $(COMMAND_LINKS)))
+PRODUCT += $(COMPLETIONS)
+
+$(firstword $(COMPLETIONS)): userspace/dist/completion.bash
+	@install -D -m 644 $< $@
+
+$(filter-out %/spectrometer,$(COMPLETIONS)): | $(firstword $(COMPLETIONS))
+	@ln -sf spectrometer $@
+
 # Manual pages: docs/man/NAME.N goes to share/man/manN.
 
 define manual_page
