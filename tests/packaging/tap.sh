@@ -9,10 +9,15 @@ failures=0
 prove() {
 	local test log start status
 
+	# Bash ignores errexit in whatever is called from a condition.
+	(
+		set -e
+		false
+		echo 'not ok - prove was called where its tests cannot fail'
+	)
 	for test; do
 		log=$(mktemp)
 		start=$SECONDS
-		# Not in a condition, which would switch errexit off.
 		(
 			set -ex
 			"$test"
@@ -27,7 +32,10 @@ prove() {
 		fi
 		rm -f "$log"
 	done
-	[ $failures = 0 ]
+}
+
+stop_if_failed() {
+	[ $failures = 0 ] || exit 1
 }
 
 # exits STATUS COMMAND...
