@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "formats/symbols.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define NAME_START "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+
+struct symbol *symbols_find(const struct symbols *symbols, const char *name)
+{
+	for (size_t i = 0; i < symbols->count; i++)
+		if (!strcmp(symbols->items[i].name, name))
+			return &symbols->items[i];
+	return NULL;
+}
+
+static char *unquote(char *value)
+{
+	size_t length = strlen(value);
+
+	if (length < 2 || !strchr("\"'", *value) || value[length - 1] != *value)
+		return value;
+	value[length - 1] = '\0';
+	return value + 1;
+}
+
+/* Cuts up "name = value". Returns NULL, or the cause, to follow the name. */
+static const char *split(char *string, char **name, char **value)
+{
+	*name = text_trim(strsep(&string, "="));
+	if (!string)
+		return "is not of the form NAME = VALUE";
+	if (!strspn(*name, NAME_START) || (*name)[strspn(*name, NAME_START "0123456789")])
+		return "is not a name: use letters, digits and '_', and no digit first";
+	string = text_trim(string);
+	if (!*string)
+		return "has no value";
+	*value = unquote(string);
+	return NULL;
+}
+
+static struct symbol *set(struct symbols *symbols, const char *name, const char *value)
+{
+	struct symbol *symbol = symbols_find(symbols, name);
+	char *copy;
+
+	if (!symbol) {
+		symbol = reallocarray(symbols->items, symbols->count + 1, sizeof(*symbol));
+		if (!symbol)
+			return NULL;
+		symbols->items = symbol;
+		symbol += symbols->count;
+		*symbol = (struct symbol){ .name = strdup(name) };
+		if (!symbol->name)
+			return NULL;
+		symbols->count++;
+	}
+	copy = strdup(value);
+	if (!copy)
+		return NULL;
+	free(symbol->value);
+	symbol->value = copy;
+	return symbol;
+}
+
+/* "//" is a comment too, as in the programs that read these files. */
+static char *uncomment(char *line)
+{
+	char *comment = strstr(line, " //");
+
+	if (!strncmp(line, "//", 2))
+		comment = line;
+	if (comment)
+		*comment = '\0';
+	return text_uncomment(line);
+}
+
+static int parse_line(struct symbols *symbols, struct text *text, char *line)
+{
+	char *name, *value = NULL;
+	const char *cause = split(line, &name, &value);
+	struct symbol *symbol;
+
+	if (cause)
+		return text_error(text, "'%s' %s", name, cause);
+	symbol = symbols_find(symbols, name);
+	if (symbol && !strcmp(symbol->value, value))
+		return 0;
+	if (symbol)
+		return text_error(text, "'%s' already has another value on line %u", name, symbol->line);
+	if (symbols->count == SYMBOLS_MAX)
+		return text_error(text, "more than %d symbols", SYMBOLS_MAX);
+	symbol = set(symbols, name, value);
+	if (!symbol)
+		return text_error(text, "out of memory");
+	symbol->line = text->line;
+	return 0;
+}
+
+int symbols_parse(struct symbols *symbols, struct text *text)
+{
+	char *line;
+
+	*symbols = (struct symbols){ 0 };
+	while (text->errors < DIAGNOSTICS_KEPT && (line = text_next_line(text))) {
+		line = uncomment(line);
+		if (*line)
+			parse_line(symbols, text, line);
+	}
+	if (!text->errors)
+		return 0;
+	symbols_free(symbols);
+	return -EINVAL;
+}
+
+int symbols_read(struct symbols *symbols, const char *path,
+		 struct diagnostics *diagnostics)
+{
+	struct text text;
+	int error;
+
+	*symbols = (struct symbols){ 0 };
+	error = text_open(&text, path, TEXT_OPTIONAL, diagnostics) ?: symbols_parse(symbols, &text);
+	text_close(&text);
+	return error;
+}
+
+int symbols_override(struct symbols *symbols, const char *argument,
+		     struct diagnostics *diagnostics)
+{
+	char *copy = strdup(argument), *name = NULL, *value = NULL;
+	const char *cause = copy ? split(copy, &name, &value) : NULL;
+	struct symbol *symbol = value ? set(symbols, name, value) : NULL;
+
+	if (symbol)
+		symbol->overridden = true;
+	else if (cause)
+		diagnose(diagnostics, SEVERITY_ERROR, NULL, 0, "the argument '%s' %s", name, cause);
+	else
+		diagnose(diagnostics, SEVERITY_ERROR, NULL, 0, "out of memory");
+	free(copy);
+	if (symbol)
+		return 0;
+	return cause ? -EINVAL : -ENOMEM;
+}
+
+void symbols_free(struct symbols *symbols)
+{
+	for (size_t i = 0; i < symbols->count; i++) {
+		free(symbols->items[i].name);
+		free(symbols->items[i].value);
+	}
+	free(symbols->items);
+	*symbols = (struct symbols){ 0 };
+}
