@@ -11,6 +11,7 @@
 #include "program/span.h"
 
 #define PROGRAM_FOREVER UINT64_MAX
+#define PROGRAM_NO_ROUND UINT32_MAX
 
 enum program_extent {
 	PROGRAM_FINITE,
@@ -40,6 +41,8 @@ struct program {
 	/* Subprograms, at the addresses that the stream's calls name */
 	struct spectrometer_state *memory;
 	uint32_t nr_memory;
+	/* For each address; see program/body.h. */
+	struct body **bodies;
 	struct spectrometer_state *stream;
 	uint32_t nr_stream;
 	/* In order, and never overlapping */
@@ -47,7 +50,7 @@ struct program {
 	uint32_t nr_folds;
 	/* Only the start of the stream is here; the summary covers the rest. */
 	bool cut_short;
-	/* An endless .pb file: the index of the state that starts each round */
+	/* Where an endless .pb file comes round to, or PROGRAM_NO_ROUND */
 	uint32_t round_start;
 	struct program_summary summary;
 };
@@ -60,7 +63,8 @@ int program_check_executable(const char *path, struct diagnostics *diagnostics);
 /*
  * Reads a .pb file, or has an executable describe itself, with the "name=value"
  * arguments in @symbols (NULL, or ending in NULL). Returns -EINVAL for a bad
- * file, symbol or program. After a failure there is nothing to free.
+ * file, symbol or program. After a failure there is nothing to free. An
+ * executable reads the idle word from the configuration for itself.
  */
 int program_load(struct program *program, const char *path,
 		 char *const *symbols, uint64_t idle,

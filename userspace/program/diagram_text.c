@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The diagram for a terminal. What is too wide goes on in a further panel. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/escape.h"
+#include "formats/units.h"
+#include "program/outline.h"
+
+#define MAX_PANELS 4
+#define MIN_WIDTH 40
+#define MAX_COLUMNS_A_DECADE 6
+
+struct glyphs {
+	const char *on, *off, *left, *across, *right, *times;
+};
+
+static const struct glyphs unicode = { "▇", "▁", "└", "─", "┘", "×" };
+static const struct glyphs ascii = { "#", "_", "\\", "-", "/", "x" };
+
+struct canvas {
+	FILE *out;
+	const struct outline *outline;
+	const struct glyphs *glyphs;
+	/* Columns for the rows' labels, and for the cells */
+	int margin;
+	int room;
+	/* Where each cell starts, were they all side by side */
+	int left[OUTLINE_CELLS + 1];
+};
+
+static const char *cell_label(char out[UNITS_SIZE], const struct outline_cell *cell)
+{
+	return cell->ns ? format_duration(out, cell->ns) : "wait";
+}
+
+static int bracket_label(char out[UNITS_SIZE], const struct canvas *canvas, uint64_t times)
+{
+	const char *sign = canvas->glyphs->times;
+
+	if (times == PROGRAM_FOREVER)
+		return snprintf(out, UNITS_SIZE, "for ever");
+	return snprintf(out, UNITS_SIZE, "%s%" PRIu64, sign, times) - (int)strlen(sign) + 1;
+}
+
+/* Wide enough for any label, so that a wider cell is always a longer one. */
+static int narrowest_cell(const struct canvas *canvas)
+{
+	const struct outline *outline = canvas->outline;
+	char label[UNITS_SIZE];
+	int width = 0, needed;
+
+	for (unsigned int i = 0; i < outline->nr_cells; i++) {
+		needed = strlen(cell_label(label, &outline->cells[i])) + 1;
+		width = needed > width ? needed : width;
+	}
+	for (unsigned int i = 0; i < outline->nr_brackets; i++) {
+		const struct outline_bracket *bracket = &outline->brackets[i];
+		int cells = bracket->end - bracket->first ?: 1;
+
+		needed = (bracket_label(label, canvas, bracket->times) + 2 + cells - 1) / cells;
+		width = needed > width ? needed : width;
+	}
+	return width;
+}
+
+static void lay_out(struct canvas *canvas)
+{
+	const struct outline *outline = canvas->outline;
+	int narrowest = narrowest_cell(canvas);
+	double decades = 0, scale;
+
+	for (unsigned int i = 0; i < outline->nr_cells; i++)
+		decades += outline_decades(outline, i);
+	scale = (canvas->room - narrowest * (int)outline->nr_cells) / fmax(decades, 1);
+	scale = scale < 0 ? 1 : fmin(scale, MAX_COLUMNS_A_DECADE);
+
+	for (unsigned int i = 0; i < outline->nr_cells; i++) {
+		int width = narrowest + (int)(scale * outline_decades(outline, i));
+
+		canvas->left[i + 1] = canvas->left[i] + (width < canvas->room ? width : canvas->room);
+	}
+}
+
+static void repeat(const struct canvas *canvas, const char *glyph, int count)
+{
+	while (count-- > 0)
+		fputs(glyph, canvas->out);
+}
+
+static void draw_times(const struct canvas *canvas, unsigned int first, unsigned int end)
+{
+	char label[UNITS_SIZE];
+
+	repeat(canvas, " ", canvas->margin);
+	for (unsigned int i = first; i < end; i++)
+		fprintf(canvas->out, "%-*s", i + 1 < end ? canvas->left[i + 1] - canvas->left[i] : 0,
+			cell_label(label, &canvas->outline->cells[i]));
+	fputc('\n', canvas->out);
+}
+
+static void draw_row(const struct canvas *canvas, const struct outline_row *row,
+		     unsigned int first, unsigned int end)
+{
+	fprintf(canvas->out, "%-*s", canvas->margin, row->label);
+	for (unsigned int i = first; i < end; i++) {
+		bool on = canvas->outline->cells[i].on >> row->line & 1;
+
+		repeat(canvas, on ? canvas->glyphs->on : canvas->glyphs->off, canvas->left[i + 1] - canvas->left[i]);
+	}
+	fputc('\n', canvas->out);
+}
+
+/* An end that lies in another panel has no corner. */
+static void draw_bracket(const struct canvas *canvas, const struct outline_bracket *bracket,
+			 unsigned int from, unsigned int to)
+{
+	const struct glyphs *glyphs = canvas->glyphs;
+	int inside = canvas->left[to] - canvas->left[from] - 2;
+	char label[UNITS_SIZE];
+	int length = bracket_label(label, canvas, bracket->times);
+
+	if (length > inside)
+		length = *label = 0;
+	fputs(from == bracket->first ? glyphs->left : glyphs->across, canvas->out);
+	repeat(canvas, glyphs->across, (inside - length) / 2);
+	fputs(label, canvas->out);
+	repeat(canvas, glyphs->across, (inside - length + 1) / 2);
+	fputs(to == bracket->end ? glyphs->right : glyphs->across, canvas->out);
+}
+
+static void draw_level(const struct canvas *canvas, unsigned int level, unsigned int first, unsigned int end)
+{
+	const struct outline *outline = canvas->outline;
+	int column = canvas->left[first] - canvas->margin;
+	bool drawn = false;
+
+	for (unsigned int i = 0; i < outline->nr_brackets; i++) {
+		const struct outline_bracket *bracket = &outline->brackets[i];
+		unsigned int from = bracket->first > first ? bracket->first : first;
+		unsigned int to = bracket->end < end ? bracket->end : end;
+
+		if (bracket->level != level || from >= to)
+			continue;
+		repeat(canvas, " ", canvas->left[from] - column);
+		draw_bracket(canvas, bracket, from, to);
+		column = canvas->left[to];
+		drawn = true;
+	}
+	if (drawn)
+		fputc('\n', canvas->out);
+}
+
+/* Returns how many cells it has drawn. */
+static unsigned int draw_panels(const struct canvas *canvas)
+{
+	const struct outline *outline = canvas->outline;
+	unsigned int end = 0;
+
+	for (int panel = 0; panel < MAX_PANELS && end < outline->nr_cells; panel++) {
+		unsigned int first = end;
+
+		while (end < outline->nr_cells && canvas->left[end + 1] - canvas->left[first] <= canvas->room)
+			end++;
+		fputc('\n', canvas->out);
+		draw_times(canvas, first, end);
+		for (unsigned int i = 0; i < outline->nr_rows; i++)
+			draw_row(canvas, &outline->rows[i], first, end);
+		for (unsigned int level = 0; level < outline->nr_levels; level++)
+			draw_level(canvas, level, first, end);
+	}
+	return end;
+}
+
+static void draw_summary(const struct canvas *canvas, unsigned int drawn)
+{
+	const struct outline *outline = canvas->outline;
+
+	fprintf(canvas->out, "\nNot to scale.%s\n%s\n",
+		outline->partial || drawn < outline->nr_cells ? " Only the start is drawn." : "",
+		outline->totals);
+	if (!outline->nr_rows) {
+		fputs("No line is ever on.\n", canvas->out);
+		return;
+	}
+	fprintf(canvas->out, "\n%-*s%-13s%s\n", canvas->margin, "", "duty cycle", "longest on");
+	for (unsigned int i = 0; i < outline->nr_rows; i++) {
+		const struct outline_row *row = &outline->rows[i];
+
+		fprintf(canvas->out, "%-*s%-13s%s\n", canvas->margin, row->label, row->duty, row->longest);
+	}
+}
+
+static void draw(struct canvas *canvas, const struct diagram_options *options)
+{
+	const struct outline *outline = canvas->outline;
+
+	for (unsigned int i = 0; i < outline->nr_rows; i++) {
+		int needed = strlen(outline->rows[i].label) + 2;
+
+		canvas->margin = needed > canvas->margin ? needed : canvas->margin;
+	}
+	canvas->room = (int)(options->width > MIN_WIDTH ? options->width : MIN_WIDTH) - canvas->margin;
+	if (canvas->room < MIN_WIDTH / 2)
+		canvas->room = MIN_WIDTH / 2;
+	lay_out(canvas);
+
+	fprintf(canvas->out, "%s\n", ESCAPED(options->title));
+	draw_summary(canvas, draw_panels(canvas));
+}
+
+char *diagram_text(const struct program *program, const struct diagram_options *options)
+{
+	struct outline *outline = outline_make(program, options);
+	struct canvas canvas = { .outline = outline, .glyphs = options->ascii ? &ascii : &unicode };
+	char *text = NULL;
+	size_t size;
+
+	canvas.out = outline ? open_memstream(&text, &size) : NULL;
+	if (canvas.out) {
+		draw(&canvas, options);
+		if (fclose(canvas.out)) {
+			free(text);
+			text = NULL;
+		}
+	}
+	free(outline);
+	return text;
+}

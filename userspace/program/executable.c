@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "program/executable.h"
+
+#include <elf.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define DESCRIPTION_FD 3
+#define DESCRIPTION_SETTING DESCRIPTION_VARIABLE "=3"
+
+/* Every pulse program imports it, so the name survives stripping. */
+#define MARK "pulse_play"
+
+/* The exit status for a bad symbol, argument or sequence */
+#define BAD_INPUT 2
+
+bool program_is_executable(const char *path)
+{
+	char magic[SELFMAG];
+	struct stat status;
+	bool found;
+	int fd;
+
+	/* Opening anything else could have effects, or use up a pipe. */
+	if (stat(path, &status) || !S_ISREG(status.st_mode))
+		return false;
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return false;
+	found = read(fd, magic, SELFMAG) == SELFMAG && !memcmp(magic, ELFMAG, SELFMAG);
+	close(fd);
+	return found;
+}
+
+static bool has_mark(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	void *image = MAP_FAILED;
+	struct stat status;
+	bool found;
+
+	if (fd < 0)
+		return false;
+	if (!fstat(fd, &status))
+		image = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
+	close(fd);
+	if (image == MAP_FAILED)
+		return false;
+	
+	found = memmem(image, status.st_size, MARK, sizeof(MARK));
+	munmap(image, status.st_size);
+	return found;
+}
+
+int program_check_executable(const char *path, struct diagnostics *diagnostics)
+{
+	if (!has_mark(path))
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
+			 "this executable is not a pulse program: it never calls " MARK "()");
+	else if (access(path, X_OK))
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "cannot execute it: %m");
+	else
+		return 0;
+	return -EINVAL;
+}
+
+/* @first, then all of @rest. free() the array alone. */
+static char **prepend(const char *first, char *const *rest)
+{
+	size_t count = 0;
+	char **all;
+
+	while (rest && rest[count])
+		count++;
+	all = calloc(count + 2, sizeof(*all));
+	if (!all)
+		return NULL;
+	all[0] = (char *)first;
+	for (size_t i = 0; i < count; i++)
+		all[i + 1] = rest[i];
+	return all;
+}
+
+/* Returns its wait status, or a negative errno. */
+static int run_to_end(const char *path, char *const *symbols, int description, int messages)
+{
+	char **variables = prepend(DESCRIPTION_SETTING, environ);
+	char **arguments = prepend(path, symbols);
+	posix_spawn_file_actions_t actions;
+	int status, error = ENOMEM;
+	pid_t child;
+
+	if (arguments && variables && !posix_spawn_file_actions_init(&actions)) {
+		if (!posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO) &&
+		    !posix_spawn_file_actions_adddup2(&actions, description, DESCRIPTION_FD) &&
+		    !posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) &&
+		    !posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0))
+			error = posix_spawn(&child, path, &actions, NULL, arguments, variables);
+		posix_spawn_file_actions_destroy(&actions);
+	}
+	free(arguments);
+	free(variables);
+	if (error)
+		return -error;
+	return TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 ? -errno : status;
+}
+
+/* What it wrote to stderr already names its files and lines. */
+static void pass_on_messages(int fd, bool failed, struct diagnostics *diagnostics)
+{
+	char text[8192], *rest = text, *line;
+	ssize_t size = pread(fd, text, sizeof(text) - 1, 0);
+
+	text[size > 0 ? size : 0] = '\0';
+	while ((line = strsep(&rest, "\n"))) {
+		char *warning = strstr(line, "warning: ");
+
+		if (warning)
+			memmove(warning, warning + strlen("warning: "), strlen(warning + strlen("warning: ")) + 1);
+		if (*line)
+			diagnose(diagnostics, failed && !warning ? SEVERITY_ERROR : SEVERITY_WARNING, NULL, 0, "%s", line);
+	}
+}
+
+static int judge_status(const char *path, int status, struct diagnostics *diagnostics)
+{
+	if (status < 0) {
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "cannot run it: %s", strerror(-status));
+		return status;
+	}
+	if (WIFSIGNALED(status)) {
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it crashed: %s", strsignal(WTERMSIG(status)));
+		return -EIO;
+	}
+	if (WEXITSTATUS(status) != BAD_INPUT || (diagnostics && !diagnostics->errors))
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it exited with status %d", WEXITSTATUS(status));
+	return WEXITSTATUS(status) == BAD_INPUT ? -EINVAL : -EIO;
+}
+
+static int ask(struct program *program, const char *path, char *const *symbols,
+	       int description, int messages, struct diagnostics *diagnostics)
+{
+	int status = run_to_end(path, symbols, description, messages);
+	int error;
+
+	pass_on_messages(messages, status, diagnostics);
+	if (status)
+		return judge_status(path, status, diagnostics);
+
+	error = description_read(program, description);
+	if (error == -ENODATA) {
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it exited without playing anything");
+		return -EINVAL;
+	}
+	if (error)
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "%s",
+			 error == -EPROTO ? "it uses another release of the library" : strerror(-error));
+	return error;
+}
+
+int executable_load(struct program *program, const char *path,
+		    char *const *symbols, struct diagnostics *diagnostics)
+{
+	int error = program_check_executable(path, diagnostics);
+	int description, messages;
+
+	if (error)
+		return error;
+	description = memfd_create("description", MFD_CLOEXEC);
+	messages = memfd_create("messages", MFD_CLOEXEC);
+	if (description < 0 || messages < 0)
+		error = judge_status(path, -errno, diagnostics);
+	else
+		error = ask(program, path, symbols, description, messages, diagnostics);
+	if (description >= 0)
+		close(description);
+	if (messages >= 0)
+		close(messages);
+	return error;
+}
