@@ -30,11 +30,14 @@ define guest_pytest
 endef
 
 # The longest come first, so that the others run beside them.
-SUITES := packaging cli lint $(SUITES) arm64 gpio demo kunit lint-module host unit
+SUITES := packaging cli lint $(SUITES) arm64 gpio rig demo kunit lint-module host unit
 QUICK_SUITES := cli $(QUICK_SUITES) host unit
 
 suite-packaging: FORCE
 	tests/packaging/run
+
+suite-rig: FORCE
+	tests/vm/selftest
 
 suite-arm64: FORCE
 	tests/packaging/arm64
