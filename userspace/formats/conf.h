@@ -14,6 +14,7 @@
 #define CONF_FILE "spectrometer.conf"
 
 #define CONF_LINE_NAME_SIZE 32
+#define CONF_MAX_GUARDS 256
 
 enum conf_backend {
 	CONF_BACKEND_SIMULATOR,
@@ -22,6 +23,7 @@ enum conf_backend {
 	CONF_BACKEND_PRAWNDO,
 };
 
+/* The values are those of enum spectrometer_portlock_style. */
 enum conf_lock_style {
 	/* LCK..ttyUSB0 */
 	CONF_LOCK_UUCP,
@@ -66,6 +68,7 @@ struct conf {
 		const char *tag;
 	} session;
 	struct {
+		/* Never NULL with this back end */
 		const char *library;
 		uint64_t board;
 		/* Never 0 with this back end */

@@ -12,7 +12,7 @@
 #define PROJECT_NAME_MAX 64
 #define PROJECT_ID_MAX 2147483647
 
-/* Sorted by strcmp(). A name may be "*", and may have a '!' before it. */
+/* A name may be "*", and may have a '!' before it. */
 struct project_list {
 	const char **names;
 	size_t count;
@@ -31,7 +31,7 @@ struct project {
 	unsigned int line;
 	struct project_list users;
 	struct project_list groups;
-	/* All but our resource controls, which become the thresholds */
+	/* Ours alone, less the resource controls, which are the thresholds */
 	struct project_attribute *attributes;
 	size_t nr_attributes;
 	struct spectrometer_threshold *thresholds;

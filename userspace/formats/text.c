@@ -211,6 +211,11 @@ int text_error(struct text *text, const char *format, ...)
 	return -EINVAL;
 }
 
+int text_out_of_memory(struct text *text)
+{
+	return fail(text, ENOMEM);
+}
+
 void text_warning(struct text *text, const char *format, ...)
 {
 	va_list arguments;

@@ -62,6 +62,9 @@ int text_error(struct text *text, const char *format, ...)
 void text_warning(struct text *text, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
+/* Reports it as an error, and returns -ENOMEM. */
+int text_out_of_memory(struct text *text);
+
 /* These two work in place, and return the new start. */
 char *text_trim(char *string);
 /* Drops a '#' comment that starts the string or follows a blank, and trims. */

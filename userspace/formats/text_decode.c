@@ -168,10 +168,8 @@ int text_decode(struct text *text, const uint8_t *bytes, size_t size)
 	int error;
 
 	text->data = malloc(GROWTH * size + 1);
-	if (!text->data) {
-		text_error(text, "out of memory");
-		return -ENOMEM;
-	}
+	if (!text->data)
+		return text_out_of_memory(text);
 	detect_encoding(&source);
 	error = convert(text, &source);
 	if (error)
