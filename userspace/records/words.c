@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "records/words.h"
+
+#include <spectrometer/spectrometer.h>
+#include <stddef.h>
+
+#define LOOK_UP(words, n)                                                    \
+	((n) < sizeof(words) / sizeof((words)[0]) && (words)[n] ? (words)[n] : \
+								  "unknown")
+
+const char *word_for_ending(unsigned int ending)
+{
+	static const char *const words[] = {
+		[SPECTROMETER_ENDING_RELEASED] = "released",
+		[SPECTROMETER_ENDING_HANDOVER] = "handover",
+		[SPECTROMETER_ENDING_REVOKED] = "revoked",
+		[SPECTROMETER_ENDING_EXPIRED] = "expired",
+	};
+
+	return LOOK_UP(words, ending);
+}
+
+const char *word_for_result(unsigned int result)
+{
+	static const char *const words[] = {
+		[SPECTROMETER_RESULT_COMPLETED] = "completed",
+		[SPECTROMETER_RESULT_HALTED] = "halted",
+		[SPECTROMETER_RESULT_ABORTED] = "aborted",
+		[SPECTROMETER_RESULT_ERROR] = "error",
+	};
+
+	return LOOK_UP(words, result);
+}
+
+const char *word_for_cause(unsigned int cause)
+{
+	static const char *const words[] = {
+		[SPECTROMETER_CAUSE_CONDITION] = "condition",
+		[SPECTROMETER_CAUSE_DIED] = "died",
+		[SPECTROMETER_CAUSE_REVOKED] = "revoked",
+		[SPECTROMETER_CAUSE_SHUTDOWN] = "shutdown",
+		[SPECTROMETER_CAUSE_UNDERRUN] = "underrun",
+		[SPECTROMETER_CAUSE_ON_TIME] = "on-time",
+		[SPECTROMETER_CAUSE_LATE] = "late",
+		[SPECTROMETER_CAUSE_TOO_LONG] = "too-long",
+		[SPECTROMETER_CAUSE_REFUSED] = "refused",
+		[SPECTROMETER_CAUSE_BACKEND] = "backend",
+		[SPECTROMETER_CAUSE_UNCONFIRMED] = "unconfirmed",
+	};
+
+	return cause == SPECTROMETER_CAUSE_NONE ? NULL : LOOK_UP(words, cause);
+}
+
+const char *word_for_call(unsigned int number)
+{
+	static const char *const words[] = {
+		[_IOC_NR(SPECTROMETER_IOC_REVOKE)] = "revoke",
+		[_IOC_NR(SPECTROMETER_IOC_SET_SESSION)] = "change",
+		[_IOC_NR(SPECTROMETER_IOC_STOP)] = "stop",
+		[_IOC_NR(SPECTROMETER_IOC_ABORT)] = "abort",
+	};
+
+	return LOOK_UP(words, number);
+}
+
+const char *word_for_resource(unsigned int resource)
+{
+	static const char *const words[] = {
+		[SPECTROMETER_RESOURCE_HOLD_TIME] = "max-hold-time",
+		[SPECTROMETER_RESOURCE_HOLDERS] = "max-holders",
+	};
+
+	return LOOK_UP(words, resource);
+}
+
+const char *word_for_action(unsigned int action)
+{
+	static const char *const words[] = {
+		[SPECTROMETER_ACTION_NONE] = "none",
+		[SPECTROMETER_ACTION_SIGNAL] = "signal",
+		[SPECTROMETER_ACTION_DENY] = "deny",
+	};
+
+	return LOOK_UP(words, action);
+}
