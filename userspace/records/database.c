@@ -247,3 +247,11 @@ void records_close(struct records *db)
 	sqlite3_close(db->sql);
 	db->sql = NULL;
 }
+
+bool records_have_moved(struct records *db)
+{
+	int moved = 0;
+
+	sqlite3_file_control(db->sql, NULL, SQLITE_FCNTL_HAS_MOVED, &moved);
+	return moved;
+}

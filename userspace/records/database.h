@@ -32,6 +32,8 @@ extern const char records_schema[];
 int records_open(struct records *db, const char *path);
 int records_open_writable(struct records *db, const char *path);
 void records_close(struct records *db);
+/* Whether the file has been renamed or deleted since it was opened */
+bool records_have_moved(struct records *db);
 
 struct records_value {
 	int type;

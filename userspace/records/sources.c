@@ -95,8 +95,8 @@ static void counted(sqlite3_context *call, int count, sqlite3_value **values)
 bool sources_open(struct sources *sources, const char *const *paths,
 		  size_t count)
 {
-	*sources = (struct sources){ calloc(count + 1, sizeof(struct source)),
-				     0 };
+	*sources =
+		(struct sources){ calloc(count + 1, sizeof(struct source)), 0 };
 	if (!sources->items)
 		return false;
 	for (size_t i = 0; i < count; i++) {

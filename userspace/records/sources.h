@@ -32,7 +32,7 @@ struct selection {
  * The condition on a row of sessions, and its values. counted() is false for a
  * session of which another source has a later copy.
  */
-#define SELECTED                                                            \
+#define SELECTED                                                             \
 	" end_ns >= ?1 AND start_ns < ?2 AND (end_ns > ?1 OR start_ns = ?1)" \
 	" AND start_ns BETWEEN 0 AND end_ns AND (?3 IS NULL OR user = ?3)"   \
 	" AND (?4 IS NULL OR project = ?4) AND counted(load, serial) "

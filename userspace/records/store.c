@@ -39,7 +39,7 @@ struct writer {
 
 #define NAME_ROOM ((char[STORE_NAME_SIZE]){ 0 })
 /* The text of an event need not end in a NUL. */
-#define EVENT_TEXT(text) \
+#define EVENT_TEXT(text)                                 \
 	((struct records_value){ SQLITE_TEXT, 0, (text), \
 				 (int)strnlen(text, sizeof(text)) })
 
@@ -90,8 +90,7 @@ static void close_session(struct writer *w, const char *ending)
 /* Says whose the session is and when it began, unless that is known. */
 static void identify(struct writer *w, uint32_t uid, int64_t start_ns)
 {
-	if (records_run(w->db,
-			"SELECT uid IS NULL FROM sessions WHERE id = ?1",
+	if (records_run(w->db, "SELECT uid IS NULL FROM sessions WHERE id = ?1",
 			SQL_INT(w->session.id)))
 		records_run(w->db,
 			    "UPDATE sessions SET uid = ?2, user = ?3,"
@@ -132,22 +131,23 @@ static void update_run(struct writer *w, uint64_t number,
 		       struct records_value name, int64_t played_ns,
 		       uint64_t scans)
 {
-	int64_t before = records_run(w->db,
-				     "SELECT ifnull((SELECT pulsing_ns FROM runs"
-				     " WHERE session = ?1 AND number = ?2), -1)",
-				     SQL_INT(w->session.id), SQL_INT(number));
+	int64_t before =
+		records_run(w->db,
+			    "SELECT ifnull((SELECT pulsing_ns FROM runs"
+			    " WHERE session = ?1 AND number = ?2), -1)",
+			    SQL_INT(w->session.id), SQL_INT(number));
 	bool is_new = before < 0;
 
 	if (is_new)
 		close_runs(w, WORD_LOST);
-	records_run(w->db,
-		    "INSERT INTO runs (session, number, name, start_ns, end_ns,"
-		    " pulsing_ns, scans) VALUES (?1, ?2, ?3, ?4 - ?5, ?4, ?5, ?6)"
-		    " ON CONFLICT DO UPDATE"
-		    " SET end_ns = ?4, pulsing_ns = ?5, scans = ?6",
-		    SQL_INT(w->session.id), SQL_INT(number), name,
-		    SQL_INT(session_now(w)), SQL_INT(played_ns),
-		    SQL_INT(scans));
+	records_run(
+		w->db,
+		"INSERT INTO runs (session, number, name, start_ns, end_ns,"
+		" pulsing_ns, scans) VALUES (?1, ?2, ?3, ?4 - ?5, ?4, ?5, ?6)"
+		" ON CONFLICT DO UPDATE"
+		" SET end_ns = ?4, pulsing_ns = ?5, scans = ?6",
+		SQL_INT(w->session.id), SQL_INT(number), name,
+		SQL_INT(session_now(w)), SQL_INT(played_ns), SQL_INT(scans));
 	records_run(w->db,
 		    "UPDATE sessions SET pulsing_ns = pulsing_ns + ?2,"
 		    " run_count = run_count + ?3 WHERE id = ?1",
@@ -169,9 +169,9 @@ static void end_run(struct writer *w, const struct spectrometer_event *e)
 }
 
 /* A piece is dropped if the one before it was lost. */
-#define ADD_PIECE(column, type)                                        \
-	"UPDATE sessions SET " column " = CAST(iif(?2, " column        \
-	", '') || ?3 AS " type ") WHERE id = ?1"                       \
+#define ADD_PIECE(column, type)                                 \
+	"UPDATE sessions SET " column " = CAST(iif(?2, " column \
+	", '') || ?3 AS " type ") WHERE id = ?1"                \
 	" AND ?2 IN (0, length(CAST(" column " AS BLOB)))"
 
 static void add_piece(struct writer *w, const struct spectrometer_event *e,
@@ -187,12 +187,12 @@ static void add_piece(struct writer *w, const struct spectrometer_event *e,
 static void add_incident(struct writer *w, const char *kind, uint32_t uid,
 			 const char *detail)
 {
-	records_run(w->db,
-		    "INSERT INTO incidents (session, time_ns, kind, user, detail)"
-		    " VALUES (?1, ?2, ?3, ?4, ?5)",
-		    SQL_INT(w->session.id), SQL_INT(session_now(w)),
-		    SQL_TEXT(kind), user_name(w, uid, NAME_ROOM),
-		    SQL_TEXT(detail));
+	records_run(
+		w->db,
+		"INSERT INTO incidents (session, time_ns, kind, user, detail)"
+		" VALUES (?1, ?2, ?3, ?4, ?5)",
+		SQL_INT(w->session.id), SQL_INT(session_now(w)), SQL_TEXT(kind),
+		user_name(w, uid, NAME_ROOM), SQL_TEXT(detail));
 }
 
 static void set_handle(struct writer *w, uint64_t handle)
@@ -249,13 +249,14 @@ static void add_gap(struct writer *w, const struct spectrometer_event *e)
 	int64_t lost = e->change - w->last_change - 1;
 
 	/* If nothing is known of this load, the one before bounds the gap. */
-	records_run(w->db,
-		    "INSERT INTO gaps (load, host, start_ns, end_ns, lost_changes)"
-		    " VALUES (?1, ?2, min(?4, ifnull(nullif(?3, 0),"
-		    " (SELECT max(alive_ns) FROM loads))), ?4, ?5)",
-		    SQL_INT(w->load), SQL_TEXT(w->origin->host),
-		    SQL_INT(w->alive.real_ns), SQL_INT(e->time_real_ns),
-		    SQL_INT(lost));
+	records_run(
+		w->db,
+		"INSERT INTO gaps (load, host, start_ns, end_ns, lost_changes)"
+		" VALUES (?1, ?2, min(?4, ifnull(nullif(?3, 0),"
+		" (SELECT max(alive_ns) FROM loads))), ?4, ?5)",
+		SQL_INT(w->load), SQL_TEXT(w->origin->host),
+		SQL_INT(w->alive.real_ns), SQL_INT(e->time_real_ns),
+		SQL_INT(lost));
 	records_run(w->db, "UPDATE sessions SET incomplete = 1 WHERE id = ?1",
 		    SQL_INT(w->session.id));
 	if (w->session.id && w->session.serial == e->serial)
@@ -329,13 +330,14 @@ static void resume(struct writer *w)
 
 	records_run(w->db, "INSERT OR IGNORE INTO loads (instance) VALUES (?1)",
 		    SQL_INT(w->origin->instance));
-	row = records_query(w->db,
-			    "SELECT l.id, last_change, alive_ns, s.id, serial,"
-			    " start_ns - monotonic_start_ns, end_ns FROM loads l"
-			    " LEFT JOIN sessions s INDEXED BY sessions_open"
-			    " ON load = l.id AND ending IS NULL"
-			    " WHERE instance = ?1",
-			    SQL_INT(w->origin->instance));
+	row = records_query(
+		w->db,
+		"SELECT l.id, last_change, alive_ns, s.id, serial,"
+		" start_ns - monotonic_start_ns, end_ns FROM loads l"
+		" LEFT JOIN sessions s INDEXED BY sessions_open"
+		" ON load = l.id AND ending IS NULL"
+		" WHERE instance = ?1",
+		SQL_INT(w->origin->instance));
 	if (records_step(w->db, row)) {
 		w->load = sqlite3_column_int64(row, 0);
 		w->last_change = sqlite3_column_int64(row, 1);
@@ -363,10 +365,11 @@ int64_t store_events(struct records *db, const struct store_origin *origin,
 		store_moment(&w, now);
 	if (w.session.id)
 		extend_session(&w);
-	records_run(db,
-		    "UPDATE loads SET last_change = ?2, alive_ns = nullif(?3, 0)"
-		    " WHERE id = ?1",
-		    SQL_INT(w.load), SQL_INT(w.last_change),
-		    SQL_INT(w.alive.real_ns));
+	records_run(
+		db,
+		"UPDATE loads SET last_change = ?2, alive_ns = nullif(?3, 0)"
+		" WHERE id = ?1",
+		SQL_INT(w.load), SQL_INT(w.last_change),
+		SQL_INT(w.alive.real_ns));
 	return records_commit(db) ?: w.lost;
 }

@@ -11,13 +11,22 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "records/words.h"
+
 const char *const usage_key_names[NR_USAGE_KEYS] = {
 	[USAGE_USER] = "user",
 	[USAGE_PROJECT] = "project",
 	[USAGE_HOST] = "host",
 };
 
-enum column { ID, START, END, PULSING, RUNS, FIRST_NAME };
+enum column {
+	ID,
+	START,
+	END,
+	PULSING,
+	RUNS,
+	FIRST_NAME
+};
 
 struct adder {
 	struct usage *usage;
@@ -82,7 +91,8 @@ static struct usage_row *find_row(struct adder *adder,
 		return *found;
 	if (usage->count == adder->capacity) {
 		size_t capacity = 2 * adder->capacity + 64;
-		void *rows = reallocarray(usage->rows, capacity, sizeof(void *));
+		void *rows =
+			reallocarray(usage->rows, capacity, sizeof(void *));
 
 		if (!rows)
 			return NULL;
@@ -155,7 +165,8 @@ static bool add_session(struct adder *adder, struct records *db,
 		row->sessions++;
 		row->owned_ns += part.end - part.start;
 		if (part.start == start && part.end == end) {
-			row->pulsing_ns += sqlite3_column_int64(session, PULSING);
+			row->pulsing_ns +=
+				sqlite3_column_int64(session, PULSING);
 			row->runs += sqlite3_column_int64(session, RUNS);
 		} else {
 			add_runs(row, db, sqlite3_column_int64(session, ID),
@@ -216,4 +227,16 @@ void usage_free(struct usage *usage)
 		free(usage->rows[i]);
 	free(usage->rows);
 	*usage = (struct usage){};
+}
+
+void usage_count_totals(struct usage_totals *totals, struct records *db)
+{
+	*totals = (struct usage_totals){
+		.gaps = records_run(db, "SELECT count(*) FROM gaps"),
+	};
+	for (int result = SPECTROMETER_RESULT_COMPLETED;
+	     result <= SPECTROMETER_RESULT_ERROR; result++)
+		totals->runs[result] = records_run(
+			db, "SELECT count(*) FROM runs WHERE result = ?1",
+			SQL_TEXT(word_for_result(result)));
 }

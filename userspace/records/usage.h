@@ -3,6 +3,8 @@
 #ifndef RECORDS_USAGE_H
 #define RECORDS_USAGE_H
 
+#include <spectrometer/spectrometer.h>
+
 #include "records/sources.h"
 
 enum usage_key {
@@ -46,5 +48,13 @@ bool usage_add_up(struct usage *usage, struct sources *sources,
 		  const struct selection *selection,
 		  const struct usage_grouping *grouping);
 void usage_free(struct usage *usage);
+
+struct usage_totals {
+	/* By enum spectrometer_result */
+	uint64_t runs[SPECTROMETER_RESULT_ERROR + 1];
+	uint64_t gaps;
+};
+
+void usage_count_totals(struct usage_totals *totals, struct records *db);
 
 #endif

@@ -4,7 +4,7 @@
 #include <spectrometer/spectrometer.h>
 #include <stddef.h>
 
-#define LOOK_UP(words, n)                                                    \
+#define LOOK_UP(words, n)                                                      \
 	((n) < sizeof(words) / sizeof((words)[0]) && (words)[n] ? (words)[n] : \
 								  "unknown")
 
