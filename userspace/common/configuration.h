@@ -37,11 +37,13 @@ int configuration_read(struct configuration *configuration,
 void configuration_free(struct configuration *configuration);
 
 /*
- * The argument of SET_BACKEND: gpiochipN is replaced by that chip's label, if
- * the chip is there and the caller can learn it.
+ * The argument of SET_BACKEND: gpiochipN is replaced by that chip's label.
+ * False if the caller cannot learn it; the name then stays, and finds no chip.
  */
-void configuration_backend(const struct conf *conf,
+bool configuration_backend(const struct conf *conf,
 			   struct spectrometer_backend_config *backend);
+/* The status's backend_error in words. */
+const char *configuration_backend_trouble(const struct conf *conf, int error);
 
 /*
  * Apply the back end first, then the policy, even if the former failed.
