@@ -15,7 +15,7 @@ int module_unload(void);
 /* As far as can be told without trying, what module_load() would return. */
 int module_foresee(void);
 
-/* Sets the cause, and adds a line with the cure, for an error of those. */
+/* Sets @cause and adds a line to @cure, which may be the same message. */
 void module_explain(int error, struct message *cause, struct message *cure);
 
 #endif

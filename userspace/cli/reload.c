@@ -60,18 +60,19 @@ static void report_loaded(const struct configuration *configuration,
 			  CONF_DIRECTORY "/" USERS_FILE);
 	if (conf->kernel.kind == SPECTROMETER_BACKEND_EXTERNAL &&
 	    daemon_pid() < 0)
-		cli_error("the %s back end is unavailable until spectrometerd runs",
-			  conf_backend_name(conf->backend));
+		cli_error(
+			"the %s back end is unavailable until spectrometerd runs",
+			conf_backend_name(conf->backend));
 }
 
 static int load(const struct configuration *configuration)
 {
 	struct spectrometer *dev = cli_device();
 	struct diagnostics diagnostics = { 0 };
-	int backend = configuration_apply_backend(configuration, dev,
-						  &diagnostics);
-	int policy = configuration_apply_policy(configuration, dev,
-						&diagnostics);
+	int backend =
+		configuration_apply_backend(configuration, dev, &diagnostics);
+	int policy =
+		configuration_apply_policy(configuration, dev, &diagnostics);
 
 	if (!policy)
 		report_loaded(configuration, backend);
@@ -112,7 +113,8 @@ COMMAND(reload) = {
 	.group = GROUP_ADMINISTRATION,
 	.summary = "load the configuration into the kernel",
 	.arguments = "",
-	.help = "Load users, projects and spectrometer.conf from " CONF_DIRECTORY ",\n"
+	.help = "Load users, projects and spectrometer.conf from " CONF_DIRECTORY
+		",\n"
 		"and the module first if it is not loaded. It takes root.\n"
 		"\n"
 		"An error in any file changes nothing. A run in progress goes on;\n"

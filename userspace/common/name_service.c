@@ -47,7 +47,8 @@ static struct name_entry *copy_entry(const struct name_entry *model,
 
 	while (members[count])
 		bytes += strlen(members[count++]) + 1;
-	entry = calloc(1, sizeof(*entry) + (count + 1) * sizeof(char *) + bytes);
+	entry = calloc(1,
+		       sizeof(*entry) + (count + 1) * sizeof(char *) + bytes);
 	if (!entry)
 		return NULL;
 	*entry = *model;
@@ -181,7 +182,8 @@ static const struct name_entry *ask(struct name_service *service,
 	     size *= 4) {
 		free(buffer);
 		buffer = malloc(size);
-		number = buffer ? ask_once(kind, &model, &members, buffer, size) :
+		number = buffer ? ask_once(kind, &model, &members, buffer,
+					   size) :
 				  ENOMEM;
 	}
 	if ((number || model.error) && is_failing(service, kind))

@@ -2,6 +2,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <grp.h>
+#include <netdb.h>
 #include <nss.h>
 #include <pwd.h>
 
@@ -15,7 +16,7 @@
 static bool is_local(const char *service)
 {
 	static const char *const local[] = {
-		"files",    "compat",	  "db",		"systemd",   "cache",
+		"files",    "compat",	  "db",		"systemd",  "cache",
 		"altfiles", "extrausers", "mymachines", "usrfiles",
 	};
 

@@ -39,23 +39,29 @@ static int check_kind(struct text *text, const struct stat *status)
 	return text_error(text, "a named pipe, not a text file");
 }
 
-static int check_writers(struct text *text, const char *what, const char *path,
-			 const struct stat *status)
+static int check_mode(struct text *text, const char *what, const char *path,
+		      const struct stat *status)
 {
 	/* In a sticky folder, nobody can replace another's file. */
 	bool sticky = S_ISDIR(status->st_mode) && (status->st_mode & S_ISVTX);
 
-	if (status->st_uid && status->st_uid != geteuid())
-		return text_error(
-			text,
-			"others can write %s: it belongs to uid %u; run 'chown root %s'",
-			what, status->st_uid, path);
 	if ((status->st_mode & (S_IWGRP | S_IWOTH)) && !sticky)
 		return text_error(
 			text,
 			"others can write %s (mode %04o); run 'chmod go-w %s'",
 			what, status->st_mode & ALLPERMS, path);
 	return 0;
+}
+
+static int check_writers(struct text *text, const char *what, const char *path,
+			 const struct stat *status)
+{
+	if (status->st_uid && status->st_uid != geteuid())
+		return text_error(
+			text,
+			"others can write %s: it belongs to uid %u; run 'chown root %s'",
+			what, status->st_uid, path);
+	return check_mode(text, what, path, status);
 }
 
 /* Cuts @path down to its folder. */
@@ -131,6 +137,8 @@ static int check_and_read(struct text *text, int fd, unsigned int flags)
 	error = check_kind(text, &status);
 	if (!error && (flags & TEXT_TRUSTED))
 		error = check_trust(text, &status);
+	if (!error && (flags & TEXT_DRAFT))
+		error = check_mode(text, "this file", text->name, &status);
 	if (error)
 		return error;
 	if (S_ISFIFO(status.st_mode) && fcntl(fd, F_SETFL, 0))

@@ -20,6 +20,8 @@
 #define TEXT_OPTIONAL (1U << 0)
 /* Refuse a file that anyone but root and the caller can change or replace. */
 #define TEXT_TRUSTED (1U << 1)
+/* For a draft of such a file: judge its mode, but not its owner or folder. */
+#define TEXT_DRAFT (1U << 2)
 
 struct text {
 	/* Both are borrowed from the caller. */
