@@ -106,7 +106,14 @@ static int check_symbols(struct text *text)
 	return error;
 }
 
-enum kind { PB, SYMBOLS, CONF, PROJECTS, USERS, NR_KINDS };
+enum kind {
+	PB,
+	SYMBOLS,
+	CONF,
+	PROJECTS,
+	USERS,
+	NR_KINDS
+};
 
 static const struct {
 	const char *name;
@@ -126,8 +133,9 @@ static enum kind kind_by_file_name(const char *path)
 {
 	enum kind kind = 0;
 
-	while (kind < NR_KINDS && fnmatch(kinds[kind].file_names, basename(path),
-					  FNM_EXTMATCH | FNM_CASEFOLD))
+	while (kind < NR_KINDS &&
+	       fnmatch(kinds[kind].file_names, basename(path),
+		       FNM_EXTMATCH | FNM_CASEFOLD))
 		kind++;
 	return kind;
 }
@@ -255,7 +263,8 @@ COMMAND(check) = {
 	.summary = "judge the configuration, or a file, without loading it",
 	.arguments = "[--as KIND] [FILE...]",
 	.help = "Judge the configuration as 'reload' would, and load nothing. A FILE is\n"
-		"judged by itself; it may also be a folder laid out like " CONF_DIRECTORY ".\n"
+		"judged by itself; it may also be a folder laid out like " CONF_DIRECTORY
+		".\n"
 		"The exit status is 0 if there are at most warnings, and 2 for an error.\n"
 		"\n"
 		"  --as KIND  users, projects, conf, pb or symbols; by default the\n"
