@@ -220,7 +220,3 @@ int claim_begin_run(struct spectrometer *dev,
 
 	return queue(dev, &request, true, speaker, message);
 }
-#pragma weak projects_load
-#pragma weak projects_free
-#pragma weak projects_find
-#pragma weak projects_suggest

@@ -30,7 +30,9 @@ const char *request_word(unsigned int request);
 
 /* Time played by now, without waits and pauses */
 uint64_t run_played_ns(const struct spectrometer_status *status);
-/* "scan 3 of 16, 12 s gone, 48 s left", of the run in progress */
+/* From 0 to 1, or negative if the run's length is unknown */
+double run_fraction(const struct spectrometer_status *status);
+/* "3 of 16 scans, 12 s gone, 48 s left", of the run in progress */
 void describe_progress(struct message *message,
 		       const struct spectrometer_status *status);
 

@@ -78,6 +78,18 @@ uint64_t run_played_ns(const struct spectrometer_status *status)
 	return run->played_ns + ns_since(run->played_at_ns);
 }
 
+double run_fraction(const struct spectrometer_status *status)
+{
+	const struct spectrometer_run_info *run = &status->run;
+	double done = -1;
+
+	if (run->expected_ns)
+		done = (double)run_played_ns(status) / run->expected_ns;
+	else if (run->expected_scans)
+		done = (double)run->scans / run->expected_scans;
+	return done < 1 ? done : 1;
+}
+
 void describe_progress(struct message *message,
 		       const struct spectrometer_status *status)
 {
@@ -180,5 +192,3 @@ int explain_result(struct message *message,
 		return STATUS_FAILED;
 	}
 }
-#pragma weak conf_load
-#pragma weak conf_free

@@ -140,6 +140,3 @@ uint64_t ns_until(uint64_t deadline)
 
 	return deadline > now ? deadline - now : 0;
 }
-#pragma weak projects_load
-#pragma weak projects_free
-#pragma weak projects_find_id

@@ -1,0 +1,339 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/units.h"
+#include "lib/drive.h"
+#include "lib/drive_parts.h"
+
+#define BATCH_STATES 1024
+/* A batch keeps no more playing time than this from the FIFO. */
+#define BATCH_NS (10 * NS_PER_MS)
+/* What a call counts as, since its length is not known here */
+#define CALL_NS NS_PER_MS
+
+struct drive {
+	struct spectrometer *dev;
+	const char *speaker;
+	const char *trace_path;
+	struct trace *trace;
+	struct progress *progress;
+	uint64_t run;
+	bool host_timed;
+	/* The module takes no more states. */
+	bool over;
+	/* Not 0 once abandoned: the exit status */
+	int fault;
+	uint64_t batch_ns;
+	uint32_t batched;
+	struct spectrometer_state batch[BATCH_STATES];
+};
+
+int drive_option(struct drive_options *options, int option, const char *value,
+		 struct message *message)
+{
+	const char *cause;
+
+	switch (option) {
+	case OPTION_TRACE:
+		options->trace = value;
+		return 0;
+	case OPTION_MAX_LATE:
+		cause = parse_duration(value, 0, &options->max_late_ns);
+		if (!cause && !options->max_late_ns)
+			cause = "is zero, which no edge could keep to";
+		if (cause)
+			return message_set(message, STATUS_USAGE,
+					   "--max-late: '%s' %s", value, cause);
+		return 0;
+	default:
+		return claim_option(&options->claim, option, value, message);
+	}
+}
+
+int drive_survey(struct spectrometer *dev,
+		 struct spectrometer_backend_info *backend,
+		 struct message *message)
+{
+	int status = claim_authorize(dev, message);
+	struct spectrometer_status now;
+
+	if (status)
+		return status;
+	if (spectrometer_get_backend(dev, backend))
+		return explain_refusal(message, dev, errno);
+	if (backend->abilities.lines)
+		return 0;
+	spectrometer_get_status(dev, &now);
+	return explain_refusal(
+		message, dev,
+		now.programmer == SPECTROMETER_FAULTED ? EIO : ENODEV);
+}
+
+/* Keeps the end of a long path, from a character's start: it says the most. */
+static void name_run(char out[SPECTROMETER_NAME_SIZE], const char *name)
+{
+	size_t length = strlen(name);
+
+	if (length >= SPECTROMETER_NAME_SIZE) {
+		name += length - (SPECTROMETER_NAME_SIZE - sizeof("..."));
+		while ((*name & 0xc0) == 0x80)
+			name++;
+		out = stpcpy(out, "...");
+	}
+	memcpy(out, name, strlen(name) + 1);
+}
+
+static int open_trace(struct drive *drive,
+		      const struct spectrometer_abilities *can,
+		      struct message *message)
+{
+	if (!(can->features & SPECTROMETER_CAN_TRACE))
+		return message_set(
+			message, STATUS_USAGE,
+			"--trace: the back end (%s) cannot record edges; `spectrometer show --vcd` writes those that are asked for",
+			can->name);
+	drive->trace = trace_open(drive->trace_path);
+	if (!drive->trace)
+		return message_set(message, STATUS_USAGE, "--trace: %s: %s",
+				   drive->trace_path, strerror(errno));
+	return 0;
+}
+
+static int begin(struct drive *drive, const struct drive_options *options,
+		 const struct drive_plan *plan,
+		 const struct spectrometer_backend_info *backend,
+		 struct message *message)
+{
+	struct spectrometer_begin request = {
+		.flags = plan->flags,
+		.max_late_ns = options->max_late_ns,
+		.expected_ns = plan->expected_ns,
+		.expected_scans = plan->expected_scans,
+	};
+	int status = claim_prepare(drive->dev, &options->claim, &request.claim,
+				   message);
+
+	if (!status && options->trace) {
+		request.flags |= SPECTROMETER_BEGIN_TRACE;
+		status = open_trace(drive, &backend->abilities, message);
+	}
+	if (status)
+		return status;
+	name_run(request.name, plan->name);
+	signals_take_over(plan->speaker);
+	status = claim_begin_run(drive->dev, &request, plan->speaker, message);
+	if (status)
+		signals_give_back();
+	return status;
+}
+
+static void fail(struct drive *drive, int status, const struct message *message)
+{
+	drive_abandon(drive, status);
+	message_print(drive->speaker, message);
+}
+
+static void start_helpers(struct drive *drive, const struct drive_plan *plan,
+			  uint64_t lines)
+{
+	struct spectrometer_run_info run = { 0 };
+	struct spectrometer_status status;
+	struct message message;
+	int error = 0;
+
+	spectrometer_run_get_info(drive->dev, &run);
+	drive->run = run.id;
+	signals_aim_at(drive->dev, drive->run);
+
+	spectrometer_get_status(drive->dev, &status);
+	drive->host_timed = status.backend != SPECTROMETER_BACKEND_EXTERNAL;
+	message_set(&message, 0, "playing %s (back end: %s)", plan->name,
+		    status.backend_name);
+	message_print(drive->speaker, &message);
+
+	if (drive->trace)
+		error = trace_start(drive->trace, drive->dev, lines);
+	if (error)
+		fail(drive,
+		     message_set(&message, STATUS_FAILED, "--trace: %s: %s",
+				 drive->trace_path, strerror(error)),
+		     &message);
+	drive->progress = progress_start(drive->dev, drive->run);
+}
+
+int drive_begin(struct drive **drive, struct spectrometer *dev,
+		const struct drive_options *options,
+		const struct drive_plan *plan)
+{
+	struct drive *new = calloc(1, sizeof(*new));
+	struct spectrometer_backend_info backend = { 0 };
+	struct message message;
+	int status;
+
+	*drive = NULL;
+	if (!new) {
+		message_set(&message, 0, "out of memory");
+		message_print(plan->speaker, &message);
+		return STATUS_FAILED;
+	}
+	new->dev = dev;
+	new->speaker = plan->speaker;
+	new->trace_path = options->trace;
+	status = drive_survey(dev, &backend, &message) ?:
+			 begin(new, options, plan, &backend, &message);
+	if (status) {
+		message_print(plan->speaker, &message);
+		trace_discard(new->trace);
+		free(new);
+		return status;
+	}
+	start_helpers(new, plan, plan->lines ?: backend.abilities.lines);
+	*drive = new;
+	return 0;
+}
+
+void drive_abandon(struct drive *drive, int status)
+{
+	spectrometer_abort(drive->dev, drive->run);
+	drive->over = true;
+	drive->fault = drive->fault ?: status;
+}
+
+static int give_up(struct drive *drive, int error)
+{
+	struct message message;
+
+	drive->over = true;
+	if (error != EPIPE && !drive_has_ended(drive))
+		fail(drive, explain_refusal(&message, drive->dev, error),
+		     &message);
+	return -1;
+}
+
+int drive_store(struct drive *drive, const struct spectrometer_state *states,
+		uint32_t count)
+{
+	int address;
+
+	if (drive->over)
+		return -1;
+	do
+		address = spectrometer_run_store(drive->dev, states, count);
+	while (address < 0 && errno == EINTR);
+	return address < 0 ? give_up(drive, errno) : address;
+}
+
+int drive_flush(struct drive *drive, uint32_t flags)
+{
+	const struct spectrometer_state *next = drive->batch;
+	uint32_t left = drive->batched;
+
+	drive->batched = 0;
+	drive->batch_ns = 0;
+	while (!drive->over) {
+		int taken =
+			spectrometer_run_write(drive->dev, next, left, flags);
+
+		if (taken < 0 && errno == EINTR)
+			continue;
+		if (taken < 0)
+			return give_up(drive, errno);
+		next += taken;
+		left -= taken;
+		if (!left)
+			return 0;
+	}
+	return -1;
+}
+
+int drive_put(struct drive *drive, const struct spectrometer_state *state)
+{
+	uint64_t ns = state->duration_ns ?: CALL_NS;
+
+	if (drive->over)
+		return -1;
+	drive->batch[drive->batched++] = *state;
+	drive->batch_ns += ns < BATCH_NS ? ns * (state->count ?: 1) : BATCH_NS;
+	if (drive->batched < BATCH_STATES && drive->batch_ns < BATCH_NS)
+		return 0;
+	return drive_flush(drive, 0);
+}
+
+bool drive_has_ended(const struct drive *drive)
+{
+	uint64_t present;
+
+	spectrometer_read_status(drive->dev, &present,
+				 offsetof(struct spectrometer_status, run.id),
+				 sizeof(present));
+	return present != drive->run;
+}
+
+static void await_end(struct drive *drive)
+{
+	struct pollfd ended = { spectrometer_fd(drive->dev), POLLPRI, 0 };
+
+	while (poll(&ended, 1, -1) < 0 && errno == EINTR)
+		;
+}
+
+static int report_result(const struct drive *drive,
+			 const struct spectrometer_run_info *run)
+{
+	struct message message;
+	int status = explain_result(&message, run);
+
+	if (drive->fault)
+		return drive->fault;
+	if (drive->host_timed && run->started_ns &&
+	    run->cause != SPECTROMETER_CAUSE_LATE)
+		message_add(&message, "; worst lateness %s",
+			    SPAN_TEXT(run->worst_late_ns));
+	message_print(drive->speaker, &message);
+	return status;
+}
+
+/* Returns whether the file was written. */
+static bool close_trace(const struct drive *drive,
+			const struct spectrometer_run_info *run)
+{
+	int error = trace_close(drive->trace, run);
+	struct message message = { "" };
+
+	if (error)
+		message_add(&message, "cannot write the trace %s: %s",
+			    drive->trace_path, strerror(error));
+	else if (run->lost_edges)
+		message_add(
+			&message,
+			"warning: the trace %s is incomplete: its last %llu edges were lost, as they came faster than they could be kept",
+			drive->trace_path, run->lost_edges);
+	message_print(drive->speaker, &message);
+	return !error;
+}
+
+int drive_finish(struct drive *drive, struct spectrometer_run_info *result)
+{
+	struct spectrometer_run_info run = { 0 };
+	int status;
+
+	drive_flush(drive, SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST);
+	await_end(drive);
+	if (drive->trace)
+		trace_gather(drive->trace);
+	/* Collect it before anything that can block: a file, or the terminal. */
+	spectrometer_run_get_info(drive->dev, &run);
+	signals_give_back();
+	progress_stop(drive->progress);
+
+	status = report_result(drive, &run);
+	if (drive->trace && !close_trace(drive, &run) && !status)
+		status = STATUS_FAILED;
+	if (result)
+		*result = run;
+	free(drive);
+	return status;
+}
