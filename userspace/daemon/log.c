@@ -14,6 +14,8 @@
 #define SD_JOURNAL_SUPPRESS_LOCATION
 #include <systemd/sd-journal.h>
 
+#include "formats/escape.h"
+
 #define MAX_FIELDS 48
 #define MAX_LINE 2048
 
@@ -30,17 +32,6 @@ static bool stderr_is_journal(void)
 	return !strcmp(stream, ours);
 }
 
-static void escape(char *out, const char *text)
-{
-	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-		if (*c < ' ' || *c == 0x7f)
-			out += sprintf(out, "\\x%02x", *c);
-		else
-			*out++ = *c;
-	}
-	*out = '\0';
-}
-
 static struct iovec field(const char *text)
 {
 	return (struct iovec){ (void *)text, strlen(text) };
@@ -49,14 +40,14 @@ static struct iovec field(const char *text)
 static void write_line(int priority, const char *const *fields,
 		       const char *format, va_list arguments)
 {
-	char message[4 * MAX_LINE + 16] = "MESSAGE=";
+	char message[sizeof("MESSAGE=") + ESCAPED_SIZE(MAX_LINE)] = "MESSAGE=";
 	char *text = message + strlen(message);
 	struct iovec entry[MAX_FIELDS];
 	char line[MAX_LINE], level[24];
 	int saved = errno, count = 0;
 
 	vsnprintf(line, sizeof(line), format, arguments);
-	escape(text, line);
+	escape_text(text, ESCAPED_SIZE(MAX_LINE), line);
 	snprintf(level, sizeof(level), "PRIORITY=%d", priority);
 
 	entry[count++] = field(message);

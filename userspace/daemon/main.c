@@ -13,6 +13,7 @@
 
 #include "daemon/daemon.h"
 #include "daemon/instance.h"
+#include "daemon/reload.h"
 
 #define EXIT_USAGE 2
 
@@ -117,6 +118,7 @@ static int serve(sd_event *loop)
 {
 	int err;
 
+	reload_first();
 	if (instance_announce())
 		return -1;
 	sd_notify(0, "READY=1");

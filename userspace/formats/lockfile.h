@@ -23,6 +23,7 @@ struct lockfile {
 	/* Of the directory entry; not set by lockfile_parse() */
 	uid_t uid;
 	ino_t inode;
+	bool plain;
 };
 
 /* Programs disagree on the name of a port's lock, so it can have several. */
@@ -30,6 +31,12 @@ struct lockfile_names {
 	size_t count;
 	char name[LOCKFILE_MAX_NAMES][NAME_MAX + 1];
 };
+
+struct conf;
+
+/* The result points into @conf. */
+struct spectrometer_portlock_settings
+lockfile_settings(const struct conf *conf);
 
 void lockfile_parse(const void *bytes, size_t size, struct lockfile *lock);
 int lockfile_names(const char *port, enum spectrometer_portlock_style style,
@@ -43,8 +50,8 @@ int lockfile_read(int directory, const char *name, struct lockfile *lock);
 bool lockfile_is_stale(const struct lockfile *lock);
 /* Names the calling process. -EEXIST: the name is taken. */
 int lockfile_create(int directory, const char *name);
-/* The same, but takes the place of whatever has the name. */
-int lockfile_replace(int directory, const char *name);
+/* Names @pid, and takes the place of whatever has the name. */
+int lockfile_replace(int directory, const char *name, pid_t pid);
 /* Removes @lock. Succeeds if it has gone, or another has taken its place. */
 int lockfile_remove(int directory, const char *name,
 		    const struct lockfile *lock);

@@ -53,7 +53,8 @@ int lockfile_read(int directory, const char *name, struct lockfile *lock)
 	} else {
 		lock->uid = status.st_uid;
 		lock->inode = status.st_ino;
-		if (S_ISREG(status.st_mode))
+		lock->plain = S_ISREG(status.st_mode);
+		if (lock->plain)
 			read_contents(entry, lock);
 	}
 	close(entry);
@@ -74,7 +75,7 @@ static void name_temporary(char name[TEMPORARY_SIZE])
 	snprintf(name, TEMPORARY_SIZE, "LTMP.%016" PRIx64, random);
 }
 
-static int write_temporary(int directory, char name[TEMPORARY_SIZE])
+static int write_temporary(int directory, char name[TEMPORARY_SIZE], pid_t pid)
 {
 	int fd, err = 0;
 
@@ -84,7 +85,7 @@ static int write_temporary(int directory, char name[TEMPORARY_SIZE])
 	if (fd < 0)
 		return -errno;
 	/* Whatever the umask, others must be able to see when it is stale. */
-	if (fchmod(fd, 0644) || dprintf(fd, "%10d\n", getpid()) < 0)
+	if (fchmod(fd, 0644) || dprintf(fd, "%10d\n", pid) < 0)
 		err = -errno;
 	if (close(fd) && !err)
 		err = -errno;
@@ -96,7 +97,7 @@ static int write_temporary(int directory, char name[TEMPORARY_SIZE])
 int lockfile_create(int directory, const char *name)
 {
 	char temporary[TEMPORARY_SIZE];
-	int err = write_temporary(directory, temporary);
+	int err = write_temporary(directory, temporary, getpid());
 
 	if (err)
 		return err;
@@ -122,10 +123,10 @@ static int remove_entry(int directory, const char *name)
 	return 0;
 }
 
-int lockfile_replace(int directory, const char *name)
+int lockfile_replace(int directory, const char *name, pid_t pid)
 {
 	char temporary[TEMPORARY_SIZE];
-	int err = write_temporary(directory, temporary);
+	int err = write_temporary(directory, temporary, pid);
 
 	if (err)
 		return err;

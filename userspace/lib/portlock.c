@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "formats/conf.h"
 #include "formats/lockfile.h"
 
 /* How often to try for a name that others keep taking and leaving */
@@ -35,10 +36,19 @@ static int locate(const char *port,
 		  const struct spectrometer_portlock_settings *settings,
 		  struct spectrometer_portlock *lock)
 {
-	struct spectrometer_portlock_settings site = { .directory =
-							       "/var/lock" };
+	struct spectrometer_portlock_settings site;
+	struct conf conf;
+	int err = -EINVAL;
 
-	return locate_with(port, settings ? settings : &site, lock);
+	if (settings)
+		return locate_with(port, settings, lock);
+	/* A lock in the wrong place would protect nothing, so do not guess. */
+	if (!conf_load(&conf, NULL)) {
+		site = lockfile_settings(&conf);
+		err = locate_with(port, &site, lock);
+	}
+	conf_free(&conf);
+	return err;
 }
 
 static int take_name(int directory, const char *name)

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "daemon/outage.h"
+
+#include <pwd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/daemon_pid.h"
+#include "daemon/daemon.h"
+
+#define LIST_FILE DAEMON_RUN_DIRECTORY "/loaded-users"
+
+/* The users and then the members follow it. */
+struct header {
+	uint64_t version;
+	uint32_t nr_users;
+	uint32_t nr_members;
+};
+
+/* Leaves @last fit to free, whatever it returns. */
+static bool recall(struct policy *last, uint64_t *version)
+{
+	FILE *file = fopen(LIST_FILE, "re");
+	struct header header;
+	bool good;
+
+	memset(last, 0, sizeof(*last));
+	if (!file)
+		return false;
+	good = fread(&header, sizeof(header), 1, file) == 1 &&
+	       header.nr_users <= SPECTROMETER_MAX_USERS &&
+	       header.nr_members <= SPECTROMETER_MAX_MEMBERS;
+	if (good) {
+		*version = header.version;
+		last->nr_users = header.nr_users;
+		last->nr_members = header.nr_members;
+		last->users = calloc(last->nr_users + 1, sizeof(*last->users));
+		last->members =
+			calloc(last->nr_members + 1, sizeof(*last->members));
+		good = last->users && last->members &&
+		       fread(last->users, sizeof(*last->users), last->nr_users,
+			     file) == last->nr_users &&
+		       fread(last->members, sizeof(*last->members),
+			     last->nr_members, file) == last->nr_members;
+	}
+	fclose(file);
+	return good;
+}
+
+void outage_remember(const struct policy *policy, uint64_t version)
+{
+	struct header header = { version, policy->nr_users,
+				 policy->nr_members };
+	FILE *file = fopen(LIST_FILE ".new", "we");
+	bool good = file;
+
+	if (file) {
+		fwrite(&header, sizeof(header), 1, file);
+		for (size_t i = 0; i < policy->nr_users; i++)
+			fwrite(&policy->users[i], sizeof(*policy->users), 1,
+			       file);
+		for (size_t i = 0; i < policy->nr_members; i++)
+			fwrite(&policy->members[i], sizeof(*policy->members), 1,
+			       file);
+		good = !ferror(file);
+		good &= !fclose(file);
+	}
+	if (good && !rename(LIST_FILE ".new", LIST_FILE))
+		return;
+	daemon_log(LOG_WARNING, "%s: %m", LIST_FILE);
+	remove(LIST_FILE);
+}
+
+static int compare_users(const void *left, const void *right)
+{
+	const struct spectrometer_user *a = left, *b = right;
+
+	return (a->uid > b->uid) - (a->uid < b->uid);
+}
+
+static bool has_user(const struct policy *policy, uint32_t uid)
+{
+	struct spectrometer_user key = { .uid = uid };
+
+	return policy->nr_users &&
+	       bsearch(&key, policy->users, policy->nr_users, sizeof(key),
+		       compare_users);
+}
+
+bool outage_loses_nobody(const struct policy *policy)
+{
+	struct policy last;
+	uint64_t version;
+	bool whole = recall(&last, &version);
+
+	for (size_t i = 0; whole && i < last.nr_users; i++)
+		whole = has_user(policy, last.users[i].uid);
+	policy_free(&last);
+	return whole;
+}
+
+static bool has_account(uid_t uid)
+{
+	struct passwd account, *found = NULL;
+	char strings[16384];
+
+	getpwuid_r(uid, &account, strings, sizeof(strings), &found);
+	return found;
+}
+
+/* Whoever still has an account has really left the list, or its group. */
+static void leave_the_vanished(struct policy *last, const struct policy *now)
+{
+	size_t users = 0, members = 0;
+
+	for (size_t i = 0; i < last->nr_users; i++)
+		if (!has_user(now, last->users[i].uid) &&
+		    !has_account(last->users[i].uid))
+			last->users[users++] = last->users[i];
+	last->nr_users = users;
+	for (size_t i = 0; i < last->nr_members; i++)
+		if (has_user(last, last->members[i].uid))
+			last->members[members++] = last->members[i];
+	last->nr_members = members;
+}
+
+static bool merge(struct policy *policy, const struct policy *more)
+{
+	struct spectrometer_member *members;
+	struct spectrometer_user *users;
+
+	users = reallocarray(policy->users, policy->nr_users + more->nr_users,
+			     sizeof(*users));
+	if (!users)
+		return false;
+	policy->users = users;
+	members = reallocarray(policy->members,
+			       policy->nr_members + more->nr_members + 1,
+			       sizeof(*members));
+	if (!members)
+		return false;
+	policy->members = members;
+
+	for (size_t i = 0; i < more->nr_users; i++)
+		users[policy->nr_users++] = more->users[i];
+	for (size_t i = 0; i < more->nr_members; i++)
+		members[policy->nr_members++] = more->members[i];
+	qsort(users, policy->nr_users, sizeof(*users), compare_users);
+	return true;
+}
+
+size_t outage_keep_users(struct policy *policy, uint64_t version)
+{
+	struct policy last;
+	size_t kept = 0;
+	uint64_t then;
+
+	if (recall(&last, &then) && then == version) {
+		leave_the_vanished(&last, policy);
+		if (last.nr_users && merge(policy, &last))
+			kept = last.nr_users;
+	}
+	policy_free(&last);
+	return kept;
+}
