@@ -100,7 +100,7 @@ int claim_prepare(struct spectrometer *dev, const struct claim_options *options,
 	return find_project(options->project, &claim->project, message);
 }
 
-static bool guard_is_behind(struct spectrometer *dev)
+bool claim_guard_is_behind(struct spectrometer *dev)
 {
 	struct spectrometer_status status;
 
@@ -118,7 +118,7 @@ static bool guard_catches_up(void)
 	struct spectrometer_event events[16];
 	bool behind = true;
 
-	while (watch && (behind = guard_is_behind(watch)) &&
+	while (watch && (behind = claim_guard_is_behind(watch)) &&
 	       (left = ns_until(deadline)))
 		spectrometer_read_events(watch, events,
 					 sizeof(events) / sizeof(*events),
@@ -131,7 +131,7 @@ static void await_guard(struct spectrometer *dev, const char *speaker)
 {
 	struct message warning;
 
-	if (!guard_is_behind(dev) || guard_catches_up())
+	if (!claim_guard_is_behind(dev) || guard_catches_up())
 		return;
 	message_set(
 		&warning, 0,

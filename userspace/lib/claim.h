@@ -11,6 +11,7 @@
 #define LIB_CLAIM_H
 
 #include <getopt.h>
+#include <stdbool.h>
 
 #include "lib/explain.h"
 
@@ -60,5 +61,8 @@ int claim_acquire(struct spectrometer *dev,
 int claim_begin_run(struct spectrometer *dev,
 		    const struct spectrometer_begin *begin, const char *speaker,
 		    struct message *message);
+
+/* Whether a daemon has yet to give the owner the guarded devices */
+bool claim_guard_is_behind(struct spectrometer *dev);
 
 #endif
