@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* A pulse program's life: its arguments, its runs, and how it fails. */
+#include <errno.h>
+#include <fcntl.h>
+#include <setjmp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "formats/escape.h"
+#include "formats/flaw.h"
+#include "formats/symbols.h"
+#include "formats/units.h"
+#include "lib/pulse_private.h"
+#include "program/executable.h"
+
+_Static_assert(PULSE_FAILED == (int)STATUS_FAILED && PULSE_HALTED == (int)STATUS_HALTED &&
+		       PULSE_ABORTED == (int)STATUS_ABORTED,
+	       "an ending is an exit status");
+
+struct stage stage;
+
+static struct spectrometer_run_info last_run;
+static int description_fd = -1;
+static jmp_buf sequence_exit;
+
+static _Noreturn void report_and_exit(int status, const char *where, const char *format, va_list arguments)
+{
+	char cause[1024];
+
+	vsnprintf(cause, sizeof(cause), format, arguments);
+	fprintf(stderr, "%s: %s\n", ESCAPED(where), ESCAPED(cause));
+	/* A run in progress is aborted on the way out; see pulse_live.c. */
+	exit(status);
+}
+
+void pulse_error_at(const char *where, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report_and_exit(STATUS_USAGE, where, format, arguments);
+}
+
+void stage_fail(int status, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report_and_exit(status, stage.name ?: program_invocation_short_name, format, arguments);
+}
+
+void stage_need_init(const char *where)
+{
+	if (!stage.name)
+		pulse_error_at(where, "call pulse_init() first");
+}
+
+void stage_need_sequence(const char *where)
+{
+	if (!stage.sink)
+		pulse_error_at(where, "this belongs in the sequence, the function that is given to pulse_play()");
+}
+
+static void exit_unless_done(int status, const struct message *message)
+{
+	if (!status)
+		return;
+	message_print(stage.name, message);
+	exit(status);
+}
+
+static _Noreturn void help(void)
+{
+	printf("Usage: %s [OPTION...] [NAME=VALUE...]\n"
+	       "Play this pulse program. Its parameters are the NAME = VALUE lines of\n"
+	       SYMBOLS_FILE " in the working directory; arguments override them.\n"
+	       "Ctrl-C stops the run, and a second one aborts it.\n"
+	       "`spectrometer show` draws the program instead of playing it.\n\n" DRIVE_HELP,
+	       ESCAPED(stage.name));
+	exit(STATUS_DONE);
+}
+
+/* Returns the arguments that are not options. */
+static char **parse_options(int argc, char **argv)
+{
+	static const struct option known[] = { DRIVE_OPTIONS, { "help", no_argument, NULL, 'h' }, { 0 } };
+	struct message message;
+	int option;
+
+	/* Start afresh, in case the program has used getopt() itself. */
+	optind = 0;
+	while ((option = getopt_long(argc, argv, ":h", known, NULL)) != -1) {
+		if (option == 'h')
+			help();
+		if (option == '?' || option == ':')
+			stage_fail(STATUS_USAGE, "%s '%s'; try --help",
+				   option == ':' ? "a value is missing after" : "unknown option", argv[optind - 1]);
+		exit_unless_done(drive_option(&stage.options, option, optarg, &message), &message);
+	}
+	return argv + optind;
+}
+
+/* A pulse program that this one starts finds the descriptor closed, and exits. */
+static bool is_being_shown(void)
+{
+	const char *number = getenv(DESCRIPTION_VARIABLE);
+	uint64_t fd;
+
+	if (!number)
+		return false;
+	if (parse_unsigned(number, &fd) || fd > INT_MAX || fcntl(fd, F_SETFD, FD_CLOEXEC))
+		stage_fail(STATUS_USAGE, DESCRIPTION_VARIABLE " names no open descriptor");
+	description_fd = fd;
+	return true;
+}
+
+static void survey(void)
+{
+	struct spectrometer_backend_info backend;
+	struct message message;
+
+	if (!stage.dev)
+		stage.dev = spectrometer_open();
+	if (!stage.dev)
+		exit_unless_done(explain_open(&message, errno), &message);
+	exit_unless_done(drive_survey(stage.dev, &backend, &message), &message);
+	stage.can = backend.abilities;
+	stage.idle = backend.config.idle;
+}
+
+static void load_configuration(void)
+{
+	struct diagnostics diagnostics = { 0 };
+
+	if (conf_load(&stage.conf, &diagnostics)) {
+		diagnostics_print(&diagnostics, stderr);
+		exit(STATUS_USAGE);
+	}
+	diagnostics_free(&diagnostics);
+}
+
+void pulse_init(int argc, char **argv)
+{
+	char **symbols;
+
+	if (stage.name)
+		stage_fail(STATUS_USAGE, "pulse_init() is called twice");
+	stage.name = argc ? basename(argv[0]) : "pulse program";
+	symbols = parse_options(argc, argv);
+
+	stage.showing = is_being_shown();
+	if (!stage.showing)
+		survey();
+	load_configuration();
+	if (stage.showing) {
+		stage.can = any_backend;
+		stage.idle = stage.conf.kernel.idle;
+	}
+	parameters_load(symbols);
+}
+
+void pulse_own(void)
+{
+	struct spectrometer_claim claim;
+	struct message message;
+
+	stage_need_init("pulse_own()");
+	if (stage.showing)
+		return;
+	exit_unless_done(claim_prepare(stage.dev, &stage.options.claim, &claim, &message), &message);
+	exit_unless_done(claim_acquire(stage.dev, &claim, stage.name, &message), &message);
+}
+
+void stage_perform(void (*sequence)(void), const struct sink *sink)
+{
+	stage.sink = sink;
+	if (!setjmp(sequence_exit))
+		sequence();
+	stage.sink = NULL;
+}
+
+void stage_leave_sequence(void)
+{
+	longjmp(sequence_exit, 1);
+}
+
+int pulse_play(void (*sequence)(void))
+{
+	struct program_summary summary;
+	int status;
+
+	stage_need_init("pulse_play()");
+	if (stage.sink)
+		stage_fail(STATUS_USAGE, "pulse_play() is called inside a sequence");
+	if (stage.showing)
+		rehearsal_describe(sequence, description_fd);
+
+	/* The back end may have changed since the last run. */
+	survey();
+	rehearsal_check(sequence, &summary);
+	status = live_play(sequence, &summary, &last_run);
+	scans_reset();
+	states_reset();
+	return status;
+}
+
+const struct spectrometer_run_info *pulse_result(void)
+{
+	return &last_run;
+}
+
+bool pulse_showing(void)
+{
+	return stage.showing || getenv(DESCRIPTION_VARIABLE);
+}

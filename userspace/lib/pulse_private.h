@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * The inside of <spectrometer/pulse.h>. A state goes from pulse_states.c, which
+ * checks it and gathers repeats, through pulse_scans.c, which looks for cycles,
+ * to a sink: the rehearsal or the device.
+ */
+#ifndef LIB_PULSE_PRIVATE_H
+#define LIB_PULSE_PRIVATE_H
+
+#include <spectrometer/pulse.h>
+
+#include "formats/conf.h"
+#include "lib/drive.h"
+#include "program/block.h"
+
+/* Where streamed states go. A call's target is an address in stage.memory. */
+struct sink {
+	void (*put)(const struct spectrometer_state *state);
+	/* Plays @states @times times; it does not return from PROGRAM_FOREVER. */
+	void (*repeat)(const struct block *states, uint64_t times);
+};
+
+/* A process has one pulse program. */
+struct stage {
+	/* The program's name; NULL before pulse_init() */
+	const char *name;
+	struct conf conf;
+	struct drive_options options;
+	/* The back end's, or the configuration's while the program is shown */
+	struct spectrometer_abilities can;
+	uint64_t idle;
+	/* NULL while the program is shown */
+	struct spectrometer *dev;
+	bool showing;
+
+	/* These are set only while a sequence is being called. */
+	const struct sink *sink;
+	struct drive *drive;
+	/* The subprograms so far, one after the other */
+	struct block memory;
+};
+
+extern struct stage stage;
+
+/* pulse.c */
+
+/* Calls @sequence until it returns or is left. */
+void stage_perform(void (*sequence)(void), const struct sink *sink);
+_Noreturn void stage_leave_sequence(void);
+/* For mistakes that belong to no line of the source. Aborts a run, and exits. */
+_Noreturn void stage_fail(int status, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+void stage_need_init(const char *where);
+void stage_need_sequence(const char *where);
+
+/* pulse_symbols.c. These exit after a mistake. */
+
+void parameters_load(char *const *arguments);
+void parameters_check_arguments(void);
+
+/* pulse_states.c */
+
+/* Seals @block, stores it unless it is there already, and returns a call of it. */
+struct spectrometer_state states_store(const char *where, struct block *block,
+				       enum spectrometer_op ending);
+/* The length of the subprogram at @address */
+uint32_t states_stored_at(uint32_t address);
+/* Exits if @error, from a block_*() call, is not 0. */
+void states_check_room(const char *where, int error);
+bool states_in_repeat(void);
+void states_reset(void);
+
+/* pulse_scans.c */
+
+void scans_put(const struct spectrometer_state *state);
+/* Hands the sink whatever is held back, and looks for no more cycles. */
+void scans_release(void);
+bool scans_in_loop(void);
+bool scans_in_last(void);
+void scans_reset(void);
+
+/* pulse_rehearsal.c */
+
+/* Writes the program's description to @fd, and exits. */
+_Noreturn void rehearsal_describe(void (*sequence)(void), int fd);
+/* Rehearses in a child, and exits if that finds a mistake. */
+void rehearsal_check(void (*sequence)(void), struct program_summary *summary);
+
+/* pulse_live.c */
+
+/* Returns an enum exit_status, but exits if the run is refused. */
+int live_play(void (*sequence)(void), const struct program_summary *summary,
+	      struct spectrometer_run_info *result);
+
+#endif
