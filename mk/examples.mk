@@ -8,3 +8,13 @@ $(EXAMPLES)/%: userspace/examples/%
 
 PRODUCT += $(patsubst userspace/examples/%,$(EXAMPLES)/%, \
 	$(wildcard $(addprefix userspace/examples/*.,c pb sh sym)))
+
+# Compiled beforehand for the tests, since a compiler in the guest is slow.
+PULSE_PROGRAMS := $(patsubst %.c,$(B)/%, \
+	$(wildcard userspace/examples/*.c tests/programs/*.c))
+
+$(PULSE_PROGRAMS): $(B)/%: $(B)/obj/%.o $(LIBRARY)
+	$(call say,LD)
+	$(Q)$(LINK) -lm
+
+GUEST_PROGRAMS += $(PULSE_PROGRAMS)

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Small pulse programs for the tests. The symbol "case" chooses one. */
+#include <spectrometer/pulse.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+static void blip(pulse_lines lines, double seconds)
+{
+	pulse_on(lines, seconds);
+	pulse_delay(seconds);
+}
+
+static void blip_10(void)
+{
+	blip(1, 10 * NSEC);
+}
+
+static void duration(void)
+{
+	pulse_on(pulse_line(pulse_text("line")), strtod(pulse_text("seconds"), NULL));
+}
+
+static void symbols(void)
+{
+	pulse_on(1, pulse_time("tau"));
+	pulse_on(2, pulse_count("n") * NSEC);
+	pulse_on(4, pulse_number("x") * NSEC);
+}
+
+/* Three loops begin on one state, and three end on another. */
+static void nest(void)
+{
+	pulse_repeat(2) {
+		pulse_repeat(3)
+			pulse_call(blip_10, 2);
+		pulse_repeat(0)
+			pulse_on(8, 1);
+		pulse_repeat(2)
+			pulse_repeat(3)
+				pulse_strobe(2, 30 * NSEC, 4, 5 * NSEC);
+	}
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static void descend(int64_t levels)
+{
+	pulse_repeat(2) {
+		pulse_on(1, 1 * NSEC);
+		if (levels > 1)
+			descend(levels - 1);
+		pulse_delay(1 * NSEC);
+	}
+}
+
+static void deep(void)
+{
+	descend(pulse_count("n"));
+}
+
+/* No two states in a row are alike, and the library can fold nothing. */
+static void stream(void)
+{
+	int64_t count = pulse_count("n");
+	double each = pulse_time("each");
+
+	for (int64_t i = 0; i < count; i++)
+		pulse_on(1 + i % 3, each);
+}
+
+static void late_mistake(void)
+{
+	stream();
+	pulse_delay(pulse_time("missing"));
+}
+
+static void mistake_when_live(void)
+{
+	pulse_on(1, 100 * SEC);
+	pulse_start();
+	pulse_delay(pulse_showing() ? 1 : -1);
+}
+
+/* Stops itself with the FIFO full and playing. */
+static void stalls(void)
+{
+	for (int i = 0; i < 200000; i++) {
+		pulse_on(1, 10 * USEC);
+		if (i == 70000 && !pulse_showing())
+			raise(SIGSTOP);
+	}
+}
+
+static void exits(void)
+{
+	blip(1, 50 * MSEC);
+	exit(0);
+}
+
+static void crashes(void)
+{
+	blip_10();
+	raise(SIGKILL);
+}
+
+static void waits(void)
+{
+	pulse_on(1, 1 * USEC);
+	pulse_wait(2 * USEC);
+	pulse_on(2, 3 * USEC);
+}
+
+static void growing(void)
+{
+	int64_t length = 0;
+
+	pulse_scans(pulse_count("n"))
+		pulse_relax(++length * NSEC);
+}
+
+static void numbered(void)
+{
+	pulse_scans(pulse_count("n"))
+		pulse_relax((pulse_scan() == 200000 ? 1001 : 1) * NSEC);
+}
+
+static void two_cycles(void)
+{
+	pulse_scans(pulse_count("n")) {
+		pulse_on(pulse_step(3) ? 0 : 1, 1 * USEC);
+		pulse_on(pulse_phase("0, 1"), 1 * USEC);
+		pulse_relax(1 * USEC);
+	}
+}
+
+static void leaves_loop(void)
+{
+	pulse_scans(100) {
+		pulse_relax(1 * USEC);
+		if (pulse_scan() == 2)
+			break;
+	}
+	pulse_scans(2)
+		pulse_relax(1 * USEC);
+}
+
+static void quiet(void)
+{
+	blip_10();
+	pulse_scans(pulse_count("n"))
+		pulse_relax(1 * NSEC);
+	pulse_on(2, 1 * NSEC);
+}
+
+static void repeats(void)
+{
+	pulse_call(blip_10, pulse_count("n"));
+}
+
+static void nothing(void)
+{
+}
+
+/* clang-format off */
+#define CASE(function) { #function, function }
+
+static const struct {
+	const char *name;
+	void (*sequence)(void);
+} cases[] = {
+	CASE(duration), CASE(symbols), CASE(nest), CASE(deep), CASE(stream),
+	CASE(late_mistake), CASE(mistake_when_live), CASE(stalls), CASE(exits),
+	CASE(crashes), CASE(waits), CASE(growing), CASE(numbered),
+	CASE(two_cycles), CASE(leaves_loop), CASE(quiet), CASE(repeats),
+	CASE(nothing),
+};
+/* clang-format on */
+
+static int play(void (*sequence)(void))
+{
+	int ending = pulse_play(sequence);
+	const struct spectrometer_run_info *run = pulse_result();
+	struct rusage usage;
+
+	getrusage(RUSAGE_SELF, &usage);
+	printf("ending=%d scans=%llu experiments=%llu played_ns=%llu peak_kib=%ld\n",
+	       ending, run->scans, run->experiments, run->played_ns, usage.ru_maxrss);
+	return ending;
+}
+
+int main(int argc, char **argv)
+{
+	pulse_init(argc, argv);
+	if (getenv("OWN_FIRST"))
+		pulse_own();
+	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
+		if (strcmp(cases[i].name, pulse_text("case")) != 0)
+			continue;
+		if (getenv("PLAY_TWICE"))
+			play(cases[i].sequence);
+		return play(cases[i].sequence);
+	}
+	pulse_error("there is no case '%s'", pulse_text("case"));
+}
