@@ -16,7 +16,7 @@
 #define DESCRIPTION_SETTING DESCRIPTION_VARIABLE "=3"
 
 /* Every pulse program imports it, so the name survives stripping. */
-#define MARK "pulse_play"
+#define MARK "pulse_play()"
 
 /* The exit status for a bad symbol, argument or sequence */
 #define BAD_INPUT 2
@@ -39,6 +39,19 @@ bool program_is_executable(const char *path)
 	return found;
 }
 
+/* As a symbol's name, with no brackets: so this very program does not pass. */
+static bool holds_mark(const char *at, const char *end)
+{
+	size_t length = strlen(MARK) - strlen("()");
+
+	while ((at = memmem(at, end - at, MARK, length))) {
+		at += length;
+		if (at < end && !*at)
+			return true;
+	}
+	return false;
+}
+
 static bool has_mark(const char *path)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -54,7 +67,7 @@ static bool has_mark(const char *path)
 	if (image == MAP_FAILED)
 		return false;
 	
-	found = memmem(image, status.st_size, MARK, sizeof(MARK));
+	found = holds_mark(image, (char *)image + status.st_size);
 	munmap(image, status.st_size);
 	return found;
 }
@@ -63,7 +76,7 @@ int program_check_executable(const char *path, struct diagnostics *diagnostics)
 {
 	if (!has_mark(path))
 		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
-			 "this executable is not a pulse program: it never calls " MARK "()");
+			 "this executable is not a pulse program: it never calls " MARK);
 	else if (access(path, X_OK))
 		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "cannot execute it: %m");
 	else
