@@ -665,7 +665,10 @@ enum spectrometer_event_type {
 	SPECTROMETER_EVENT_RELEASED = 2,
 	/* value: how many holders there are now */
 	SPECTROMETER_EVENT_HOLDER_ADDED = 3,
-	/* Likewise. Holds that are all dropped at once give one, with pid 0. */
+	/*
+	 * Likewise; code: 1 if the process exited with status 0. Holds that are
+	 * all dropped at once give one event, with pid 0.
+	 */
 	SPECTROMETER_EVENT_HOLDER_REMOVED = 4,
 	/* detail: enum spectrometer_list */
 	SPECTROMETER_EVENT_QUEUED = 5,
@@ -843,7 +846,8 @@ struct spectrometer_policy {
  * PLAYER_ATTACH makes a descriptor the external back end's one player (EBUSY)
  * and vouches that the outputs are idle, which ends a fault. Closing it, or a
  * change of back end, detaches it; from then on its calls give ENOTCONN. Poll
- * it for POLLPRI, then ask PLAYER_ORDER what is wanted.
+ * it for POLLPRI, then ask PLAYER_ORDER what is wanted. The features that a
+ * player may declare are SPECTROMETER_CAN_WAIT and SPECTROMETER_CAN_TRIGGER.
  */
 enum spectrometer_order_kind {
 	SPECTROMETER_ORDER_NONE = 0,

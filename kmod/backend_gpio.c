@@ -1,0 +1,294 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Real output lines, and a trigger input, through gpiolib. */
+#include <linux/device.h>
+#include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
+#include <linux/gpio/machine.h>
+#include <linux/interrupt.h>
+#include <linux/mutex.h>
+#include <linux/slab.h>
+
+#include "backend.h"
+
+#define OUTPUT_ID "output"
+#define TRIGGER_ID "trigger"
+
+/**
+ * struct spm_gpio - the lines that the module has taken
+ * @host: told of triggers, and of the chip's removal
+ * @idle: the idle word
+ * @chip: the device that provides the lines; a counted reference
+ * @removal: tells when @chip is about to lose its driver
+ * @lock: guards the rest; never held while @removal is (un)registered
+ * @outputs: NULL once they have been given back
+ * @left_idle: whether they were idle then
+ * @trigger: the input, or NULL
+ * @irq: its interrupt, or 0
+ */
+struct spm_gpio {
+	struct spm_backend_host *host;
+	u64 idle;
+	struct device *chip;
+	struct notifier_block removal;
+	struct mutex lock; /* see above */
+	struct gpio_descs *outputs;
+	bool left_idle;
+	struct gpio_desc *trigger;
+	int irq;
+};
+
+static u64 line_mask(const struct spectrometer_gpio_config *pins)
+{
+	return GENMASK_ULL(pins->nr_lines - 1, 0);
+}
+
+static bool offsets_are_valid(const struct spectrometer_gpio_config *pins)
+{
+	bool has_trigger = pins->flags & SPECTROMETER_GPIO_TRIGGER;
+	unsigned int i, j;
+
+	/* To gpiolib, an offset of U16_MAX makes the label a line's name. */
+	if (has_trigger ? pins->trigger >= U16_MAX :
+			  pins->trigger || pins->flags)
+		return false;
+	for (i = 0; i < pins->nr_lines; i++) {
+		if (pins->offsets[i] == U16_MAX ||
+		    (has_trigger && pins->offsets[i] == pins->trigger))
+			return false;
+		for (j = 0; j < i; j++) {
+			if (pins->offsets[j] == pins->offsets[i])
+				return false;
+		}
+	}
+	return true;
+}
+
+static bool gpio_check(const struct spectrometer_backend_config *config)
+{
+	const struct spectrometer_gpio_config *pins = &config->gpio;
+
+	if (!pins->chip[0] || !memchr(pins->chip, '\0', sizeof(pins->chip)) ||
+	    !pins->nr_lines || pins->nr_lines > SPECTROMETER_MAX_LINES ||
+	    pins->flags & ~(SPECTROMETER_GPIO_TRIGGER |
+			    SPECTROMETER_GPIO_TRIGGER_FALLING) ||
+	    pins->reserved)
+		return false;
+	return !((config->idle | pins->active_low) & ~line_mask(pins)) &&
+	       offsets_are_valid(pins);
+}
+
+static int set_outputs(struct gpio_descs *outputs, u64 word)
+{
+	DECLARE_BITMAP(levels, SPECTROMETER_MAX_LINES);
+
+	bitmap_from_u64(levels, word);
+	return gpiod_set_array_value_cansleep(outputs->ndescs, outputs->desc,
+					      outputs->info, levels);
+}
+
+/* Most kernels hide a failed write, but not a failed read. */
+static bool chip_answers(struct gpio_descs *outputs)
+{
+	return gpiod_get_value_cansleep(outputs->desc[0]) >= 0;
+}
+
+static void give_back_lines(struct spm_gpio *gpio)
+{
+	mutex_lock(&gpio->lock);
+	if (gpio->outputs) {
+		gpio->left_idle = !set_outputs(gpio->outputs, gpio->idle) &&
+				  chip_answers(gpio->outputs);
+		gpiod_put_array(gpio->outputs);
+		gpio->outputs = NULL;
+	}
+	if (gpio->irq)
+		free_irq(gpio->irq, gpio);
+	gpio->irq = 0;
+	if (gpio->trigger)
+		gpiod_put(gpio->trigger);
+	gpio->trigger = NULL;
+	mutex_unlock(&gpio->lock);
+}
+
+/* This comes before the driver's remove(), while the lines still work. */
+static int chip_changed(struct notifier_block *block, unsigned long action,
+			void *device)
+{
+	struct spm_gpio *gpio = container_of(block, struct spm_gpio, removal);
+
+	if (action != BUS_NOTIFY_UNBIND_DRIVER || device != gpio->chip)
+		return NOTIFY_DONE;
+	give_back_lines(gpio);
+	gpio->host->lost(gpio->host);
+	return NOTIFY_OK;
+}
+
+static int watch_chip(struct spm_gpio *gpio)
+{
+	struct device *chip = gpiod_to_chip(gpio->outputs->desc[0])->parent;
+	int ret;
+
+	/* Without a device on a bus, the chip has no driver to lose. */
+	while (chip && !chip->bus)
+		chip = chip->parent;
+	if (!chip)
+		return 0;
+
+	gpio->chip = get_device(chip);
+	gpio->removal.notifier_call = chip_changed;
+	ret = bus_register_notifier(chip->bus, &gpio->removal);
+	if (ret) {
+		put_device(chip);
+		gpio->chip = NULL;
+	}
+	return ret;
+}
+
+static irqreturn_t trigger_fired(int irq, void *data)
+{
+	struct spm_gpio *gpio = data;
+
+	gpio->host->triggered(gpio->host);
+	return IRQ_HANDLED;
+}
+
+static int take_trigger(struct spm_gpio *gpio, bool falling)
+{
+	unsigned long edge = falling ? IRQF_TRIGGER_FALLING : IRQF_TRIGGER_RISING;
+	struct gpio_desc *trigger;
+	int irq, ret;
+
+	trigger = gpiod_get(gpio->host->device, TRIGGER_ID, GPIOD_IN);
+	if (IS_ERR(trigger))
+		return PTR_ERR(trigger);
+	gpio->trigger = trigger;
+
+	irq = gpiod_to_irq(trigger);
+	if (irq < 0)
+		return irq;
+	ret = request_threaded_irq(irq, NULL, trigger_fired, edge | IRQF_ONESHOT,
+				   KBUILD_MODNAME, gpio);
+	if (!ret)
+		gpio->irq = irq;
+	return ret;
+}
+
+/* Each line goes straight to its idle level as it becomes an output. */
+static int take_outputs(struct spm_gpio *gpio)
+{
+	struct gpio_descs *outputs;
+	unsigned int i;
+	int ret = 0;
+
+	outputs = gpiod_get_array(gpio->host->device, OUTPUT_ID, GPIOD_ASIS);
+	if (IS_ERR(outputs))
+		return PTR_ERR(outputs);
+	gpio->outputs = outputs;
+
+	for (i = 0; i < outputs->ndescs && !ret; i++)
+		ret = gpiod_direction_output(outputs->desc[i],
+					     !!(gpio->idle & BIT_ULL(i)));
+	return ret;
+}
+
+static int take_lines(struct spm_gpio *gpio,
+		      const struct spectrometer_gpio_config *pins)
+{
+	bool has_trigger = pins->flags & SPECTROMETER_GPIO_TRIGGER;
+	struct gpiod_lookup_table *lookup;
+	unsigned int i;
+	int ret;
+
+	/* Room for the trigger, and for the empty entry that ends the table */
+	lookup = kzalloc(struct_size(lookup, table, pins->nr_lines + 2),
+			 GFP_KERNEL);
+	if (!lookup)
+		return -ENOMEM;
+	lookup->dev_id = dev_name(gpio->host->device);
+	for (i = 0; i < pins->nr_lines; i++) {
+		bool low = pins->active_low & BIT_ULL(i);
+
+		lookup->table[i] =
+			GPIO_LOOKUP_IDX(pins->chip, pins->offsets[i], OUTPUT_ID,
+					i, low ? GPIO_ACTIVE_LOW : GPIO_ACTIVE_HIGH);
+	}
+	if (has_trigger)
+		lookup->table[i] = GPIO_LOOKUP(pins->chip, pins->trigger,
+					       TRIGGER_ID, GPIO_ACTIVE_HIGH);
+
+	gpiod_add_lookup_table(lookup);
+	ret = take_outputs(gpio);
+	if (!ret && has_trigger)
+		ret = take_trigger(gpio,
+				   pins->flags & SPECTROMETER_GPIO_TRIGGER_FALLING);
+	gpiod_remove_lookup_table(lookup);
+	kfree(lookup);
+
+	/* That is gpiolib's way to say that no chip has this label yet. */
+	return ret == -EPROBE_DEFER ? -ENODEV : ret;
+}
+
+static void gpio_close(void *hardware)
+{
+	struct spm_gpio *gpio = hardware;
+
+	give_back_lines(gpio);
+	if (gpio->chip) {
+		bus_unregister_notifier(gpio->chip->bus, &gpio->removal);
+		put_device(gpio->chip);
+	}
+	mutex_destroy(&gpio->lock);
+	kfree(gpio);
+}
+
+static void *gpio_open(const struct spectrometer_backend_config *config,
+		       struct spm_backend_host *host,
+		       struct spectrometer_abilities *abilities)
+{
+	struct spm_gpio *gpio;
+	int ret;
+
+	if (!IS_ENABLED(CONFIG_GPIOLIB))
+		return ERR_PTR(-EOPNOTSUPP);
+	gpio = kzalloc(sizeof(*gpio), GFP_KERNEL);
+	if (!gpio)
+		return ERR_PTR(-ENOMEM);
+	gpio->host = host;
+	gpio->idle = config->idle;
+	mutex_init(&gpio->lock);
+
+	ret = take_lines(gpio, &config->gpio) ?: watch_chip(gpio);
+	if (ret) {
+		gpio_close(gpio);
+		return ERR_PTR(ret);
+	}
+	abilities->lines = line_mask(&config->gpio);
+	return gpio;
+}
+
+static int gpio_drive(void *hardware, u64 outputs)
+{
+	struct spm_gpio *gpio = hardware;
+	int ret;
+
+	mutex_lock(&gpio->lock);
+	if (gpio->outputs)
+		ret = set_outputs(gpio->outputs, outputs);
+	else
+		ret = gpio->left_idle && outputs == gpio->idle ? 0 : -ENODEV;
+	mutex_unlock(&gpio->lock);
+	return ret;
+}
+
+const struct spm_backend_ops spm_gpio_ops = {
+	.abilities = {
+		/* No host keeps a sleeping thread to a finer schedule. */
+		.shortest_ns = 10 * NSEC_PER_USEC,
+		.features = SPECTROMETER_CAN_ALL,
+		.name = "gpio",
+	},
+	.check = gpio_check,
+	.open = gpio_open,
+	.close = gpio_close,
+	.drive = gpio_drive,
+};

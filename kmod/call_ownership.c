@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The calls that take, give up and label ownership. */
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+
+#include "call.h"
+#include "process.h"
+
+#define LABEL_FLAGS (SPECTROMETER_CLAIM_SESSION | SPECTROMETER_CLAIM_TAG)
+
+static bool labels_are_valid(u32 flags, u64 session, u64 tag, u32 tag_size)
+{
+	return (flags & SPECTROMETER_CLAIM_SESSION || !session) &&
+	       (flags & SPECTROMETER_CLAIM_TAG || (!tag && !tag_size)) &&
+	       tag_size <= SPECTROMETER_MAX_TAG;
+}
+
+static bool claim_is_valid(const struct spectrometer_claim *claim, u32 flags)
+{
+	return !(claim->flags & ~(flags | SPECTROMETER_CLAIM_PROJECT | LABEL_FLAGS)) &&
+	       (claim->flags & SPECTROMETER_CLAIM_PROJECT || !claim->project) &&
+	       labels_are_valid(claim->flags, claim->session, claim->tag,
+				claim->tag_size) &&
+	       !claim->reserved && spm_is_text(claim->note);
+}
+
+/* Returns NULL for an empty tag. */
+static u8 *copy_tag(u64 address, u32 size)
+{
+	return size ? memdup_user(u64_to_user_ptr(address), size) : NULL;
+}
+
+static void sleep_for_verdict(struct spm_waiter *waiter)
+{
+	ktime_t deadline = waiter->deadline_ns;
+
+	for (;;) {
+		set_current_state(TASK_INTERRUPTIBLE);
+		if (READ_ONCE(waiter->verdict) != SPM_UNDECIDED ||
+		    signal_pending(current) ||
+		    !schedule_hrtimeout(waiter->deadline_ns == SPM_NEVER ? NULL : &deadline,
+					HRTIMER_MODE_ABS))
+			break;
+	}
+	__set_current_state(TASK_RUNNING);
+}
+
+/* Drops the lock meanwhile. A verdict wins over a signal that comes after it. */
+static int await_verdict(struct spm_call *call, struct spm_waiter *waiter)
+	__must_hold(&call->inst->lock)
+{
+	struct spm_instrument *inst = call->inst;
+
+	spm_unlock(inst, call->act.now);
+	sleep_for_verdict(waiter);
+	call->act.now = spm_lock(inst);
+
+	if (waiter->verdict == SPM_UNDECIDED)
+		spm_queue_decide(&inst->ownership.queues, waiter,
+				 call->act.now >= waiter->deadline_ns ? -ETIMEDOUT : -EINTR,
+				 call->act.now);
+	if (waiter->verdict == -EINTR) {
+		call->client->ticket = waiter->ticket;
+		call->client->ticket_uid = waiter->uid;
+	}
+	return waiter->verdict;
+}
+
+static int submit(struct spm_call *call, struct spm_waiter *waiter)
+	__must_hold(&call->inst->lock)
+{
+	struct spm_ownership *own = &call->inst->ownership;
+	struct spm_client *client = call->client;
+	u64 wait_ns = waiter->claim->wait_ns;
+	int ret;
+
+	if (waiter->claim->flags & SPECTROMETER_CLAIM_PARENT) {
+		struct pid *parent = waiter->candidate->watch.pid;
+
+		/* Whatever the parent is, one that holds already gains nothing. */
+		ret = spm_process_vet_parent(parent);
+		if (ret && !(ret == -ECHILD && spm_holders_find(&own->holders, parent)))
+			return ret;
+	}
+
+	if (wait_ns && wait_ns <= SPECTROMETER_MAX_DURATION_NS)
+		waiter->deadline_ns = call->act.now + wait_ns;
+	if (client->ticket_uid == waiter->uid)
+		swap(waiter->ticket, client->ticket);
+	ret = spm_ownership_claim(own, waiter, call->act.now);
+	return ret == SPM_UNDECIDED ? await_verdict(call, waiter) : ret;
+}
+
+/* On success, @run is exchanged for the descriptor's previous one. */
+static int make_claim(struct spm_call *call, const struct spectrometer_claim *claim,
+		      struct spm_run **run)
+{
+	struct spm_waiter waiter = {
+		.claim = claim,
+		.run = run ? *run : NULL,
+		.uid = call->caller.uid,
+		.task = current,
+		.deadline_ns = SPM_NEVER,
+		.verdict = SPM_UNDECIDED,
+	};
+	struct pid *parent = NULL;
+	int ret;
+
+	waiter.tag = copy_tag(claim->tag, claim->tag_size);
+	if (IS_ERR(waiter.tag))
+		return PTR_ERR(waiter.tag);
+	if (claim->flags & SPECTROMETER_CLAIM_PARENT)
+		parent = spm_process_get_parent();
+	waiter.candidate = spm_holder_create(call->inst, parent ?: task_tgid(current));
+	if (!waiter.candidate) {
+		ret = -ENOMEM;
+		goto out;
+	}
+
+	ret = spm_call_enter(call) ?: submit(call, &waiter);
+	if (!ret && run)
+		swap(*run, call->client->run);
+	spm_call_leave(call, ret);
+
+	if (waiter.candidate)
+		spm_holder_destroy(waiter.candidate);
+out:
+	put_pid(parent);
+	kfree(waiter.tag);
+	return ret;
+}
+
+int spm_call_acquire(struct spm_call *call, void *arg)
+{
+	if (!claim_is_valid(arg, SPECTROMETER_CLAIM_PARENT))
+		return -EINVAL;
+	return make_claim(call, arg, NULL);
+}
+
+int spm_call_run_begin(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_begin *begin = arg;
+	struct spm_run *run;
+	int ret;
+
+	if (begin->flags & ~(SPECTROMETER_BEGIN_TRACE | SPECTROMETER_BEGIN_TRIGGERED) ||
+	    begin->reserved || !spm_is_text(begin->name) ||
+	    !claim_is_valid(&begin->claim, 0))
+		return -EINVAL;
+	run = spm_run_alloc(begin, task_tgid(current), call->caller.uid);
+	if (!run)
+		return -ENOMEM;
+	ret = make_claim(call, &begin->claim, &run);
+	spm_run_put(run);
+	return ret;
+}
+
+int spm_call_release(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_release *release = arg;
+	struct pid *parent = NULL;
+	int ret;
+
+	if (release->flags & ~SPECTROMETER_RELEASE_PARENT || release->reserved)
+		return -EINVAL;
+	if (release->flags)
+		parent = spm_process_get_parent();
+
+	ret = spm_call_enter(call) ?:
+	      spm_ownership_release(&call->inst->ownership,
+				    parent ?: task_tgid(current), call->act);
+	spm_call_leave(call, ret);
+	put_pid(parent);
+	return ret;
+}
+
+int spm_call_handover(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_handover *handover = arg;
+	int ret;
+
+	if (handover->reserved)
+		return -EINVAL;
+	ret = spm_call_enter(call) ?:
+	      spm_ownership_hand_over(&call->inst->ownership, handover->uid, call->act);
+	return spm_call_leave(call, ret);
+}
+
+static int revoke(struct spm_call *call, const struct spectrometer_revoke *order)
+{
+	struct spm_ownership *own = &call->inst->ownership;
+
+	if (!spm_is_owned(own) || (order->serial && order->serial != own->owner.serial))
+		return -ESRCH;
+	if (spm_programmer_is_live(own->programmer) &&
+	    !(order->flags & SPECTROMETER_REVOKE_ABORT))
+		return -EINPROGRESS;
+	spm_call_note_override(call);
+	spm_ownership_revoke(own, call->act);
+	return 0;
+}
+
+int spm_call_revoke(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_revoke *order = arg;
+	u64 last_run;
+	int ret;
+
+	if (order->flags & ~SPECTROMETER_REVOKE_ABORT || order->reserved)
+		return -EINVAL;
+	ret = spm_call_enter(call) ?: revoke(call, order);
+	last_run = call->inst->programmer.last_id;
+	return spm_call_leave(call, ret) ?: spm_wait_for_idle(call->inst, last_run);
+}
+
+int spm_call_set_session(struct spm_call *call, void *arg)
+{
+	struct spm_ownership *own = &call->inst->ownership;
+	const struct spectrometer_session *labels = arg;
+	u8 *tag;
+	int ret;
+
+	if (!labels->flags || labels->flags & ~LABEL_FLAGS ||
+	    !labels_are_valid(labels->flags, labels->session, labels->tag,
+			      labels->tag_size))
+		return -EINVAL;
+	tag = copy_tag(labels->tag, labels->tag_size);
+	if (IS_ERR(tag))
+		return PTR_ERR(tag);
+
+	ret = spm_call_enter(call);
+	if (!ret && !spm_is_owned(own))
+		ret = -ESRCH;
+	if (!ret) {
+		spm_call_note_override(call);
+		if (labels->flags & SPECTROMETER_CLAIM_SESSION)
+			spm_ownership_set_handle(own, labels->session, call->act);
+		if (labels->flags & SPECTROMETER_CLAIM_TAG)
+			spm_session_set_tag(&own->session, tag, labels->tag_size,
+					    call->act);
+	}
+	spm_call_leave(call, ret);
+	kfree(tag);
+	return ret;
+}

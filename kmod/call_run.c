@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The calls by which a run's own process feeds it and learns its result. */
+#include <linux/sched/signal.h>
+
+#include "call.h"
+
+#define WRITE_FLAGS (SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST | \
+		     SPECTROMETER_WRITE_NONBLOCK)
+
+static int check_own_run(const struct spm_call *call, const struct spm_run *run)
+{
+	if (!run)
+		return -ESRCH;
+	if (run->process != task_tgid(current) || run->info.uid != call->caller.uid)
+		return -EPERM;
+	return 0;
+}
+
+static bool is_over(const struct spm_run *run)
+{
+	return READ_ONCE(run->verdict);
+}
+
+/* To its own process, the end of the run explains any refusal best. */
+static int enter_to_feed(struct spm_call *call, const struct spm_run *run)
+	__acquires(&call->inst->lock)
+{
+	int ret = spm_call_enter(call);
+
+	if (!check_own_run(call, run) && is_over(run))
+		return -EPIPE;
+	return ret ?: check_own_run(call, run) ?: run->complete ? -EALREADY : 0;
+}
+
+/* Returns the descriptor's run, if it has one, with a reference to put. */
+static struct spm_run *get_run(struct spm_call *call)
+{
+	struct spm_run *run;
+
+	spin_lock_irq(&call->inst->lock);
+	run = call->client->run;
+	if (run)
+		kref_get(&run->ref);
+	spin_unlock_irq(&call->inst->lock);
+	return run;
+}
+
+/* Calls @transfer under io_lock, which no other process is let near. */
+static int with_run(struct spm_call *call, struct spm_run *run, void *arg,
+		    int (*transfer)(struct spm_call *, struct spm_run *, void *))
+{
+	int ret;
+
+	if (check_own_run(call, run))
+		return spm_call_leave(call, spm_call_enter(call) ?:
+					    check_own_run(call, run));
+	if (mutex_lock_interruptible(&run->io_lock))
+		return -ERESTARTSYS;
+	ret = transfer(call, run, arg);
+	mutex_unlock(&run->io_lock);
+	return ret;
+}
+
+static int store(struct spm_call *call, struct spm_run *run, void *arg)
+{
+	const struct spectrometer_states *batch = arg;
+	/* Only calls that hold io_lock change this. */
+	u32 address = run->nr_stored;
+	int ret;
+
+	ret = spm_call_leave(call, enter_to_feed(call, run)) ?:
+	      spm_run_fill_memory(run, address, u64_to_user_ptr(batch->states),
+				  batch->count);
+	if (ret)
+		return ret;
+
+	ret = enter_to_feed(call, run);
+	if (!ret) {
+		__set_bit(address, run->subprograms);
+		run->nr_stored += batch->count;
+	}
+	return spm_call_leave(call, ret) ?: address;
+}
+
+int spm_call_run_store(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_states *batch = arg;
+	struct spm_run *run;
+	int ret;
+
+	if (batch->flags || !batch->count)
+		return -EINVAL;
+	run = get_run(call);
+	ret = with_run(call, run, arg, store);
+	spm_run_put(run);
+	return ret;
+}
+
+/* Returns how many of @count states fit in the FIFO now. */
+static int find_room(struct spm_call *call, struct spm_run *run, u32 count)
+{
+	u32 room = SPECTROMETER_FIFO_STATES - spm_ring_used(&run->fifo_ring);
+
+	if (room || !count)
+		return min(room, count);
+	if (run->can.features & SPECTROMETER_CAN_STREAM)
+		return -EAGAIN;
+	spm_programmer_end(&call->inst->programmer, SPECTROMETER_RESULT_ERROR,
+			   SPECTROMETER_CAUSE_TOO_LONG,
+			   SPM_ACT_OF_NOBODY(call->act.now));
+	return -EPIPE;
+}
+
+static int write(struct spm_call *call, struct spm_run *run, void *arg)
+{
+	const struct spectrometer_states *batch = arg;
+	int ret, count;
+
+	count = enter_to_feed(call, run) ?: find_room(call, run, batch->count);
+	if (spm_call_leave(call, count) < 0)
+		return count;
+
+	/* Only calls that hold io_lock move the head. */
+	ret = spm_run_fill_fifo(run, run->fifo_ring.head,
+				u64_to_user_ptr(batch->states), count);
+	if (ret)
+		return ret;
+
+	ret = enter_to_feed(call, run);
+	if (!ret)
+		spm_programmer_fed(&call->inst->programmer, count,
+				   count == batch->count ? batch->flags : 0,
+				   call->act);
+	return spm_call_leave(call, ret) ?: count;
+}
+
+static bool write_may_go_on(const struct spm_run *run)
+{
+	return is_over(run) ||
+	       READ_ONCE(run->fifo_ring.head) - READ_ONCE(run->fifo_ring.tail) <
+	       SPECTROMETER_FIFO_STATES;
+}
+
+int spm_call_run_write(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_states *batch = arg;
+	bool block = !call->nonblock && !(batch->flags & SPECTROMETER_WRITE_NONBLOCK);
+	struct spm_run *run;
+	int ret;
+
+	if (batch->flags & ~WRITE_FLAGS)
+		return -EINVAL;
+	run = get_run(call);
+	for (;;) {
+		ret = with_run(call, run, arg, write);
+		if (ret != -EAGAIN || !block)
+			break;
+		ret = wait_event_interruptible(call->inst->programmer.users,
+					       write_may_go_on(run));
+		if (ret)
+			break;
+	}
+	spm_run_put(run);
+	return ret;
+}
+
+static int drain(struct spm_call *call, struct spm_run *run, void *arg)
+{
+	const struct spectrometer_trace *trace = arg;
+	int ret = spm_call_enter(call);
+	u32 count = min(trace->capacity, spm_ring_used(&run->trace_ring));
+
+	if (!ret && !(run->flags & SPECTROMETER_BEGIN_TRACE))
+		ret = -EINVAL;
+	if (spm_call_leave(call, ret) || !count)
+		return ret;
+
+	/* Only calls that hold io_lock move the tail. */
+	ret = spm_run_drain_trace(run, run->trace_ring.tail,
+				  u64_to_user_ptr(trace->edges), count);
+	if (ret)
+		return ret;
+
+	spin_lock_irq(&call->inst->lock);
+	run->trace_ring.tail += count;
+	spin_unlock_irq(&call->inst->lock);
+	return count;
+}
+
+int spm_call_run_trace(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_trace *trace = arg;
+	struct spm_run *run;
+	int ret;
+
+	if (trace->reserved)
+		return -EINVAL;
+	run = get_run(call);
+	ret = with_run(call, run, arg, drain);
+	spm_run_put(run);
+	return ret;
+}
+
+int spm_call_run_info(struct spm_call *call, void *arg)
+{
+	struct spectrometer_run_info *info = arg;
+	struct spm_holder *holder;
+	int ret = spm_call_enter(call) ?: check_own_run(call, call->client->run);
+
+	if (!ret) {
+		*info = call->client->run->info;
+		holder = spm_holders_find(&call->inst->ownership.holders,
+					  task_tgid(current));
+		if (holder && holder->unread_run == info->id)
+			spm_holder_forgive(holder);
+	}
+	return spm_call_leave(call, ret);
+}

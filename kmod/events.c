@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The numbered record of every change and refusal. */
+#include <linux/pid.h>
+#include <linux/poll.h>
+#include <linux/sched.h>
+#include <linux/ktime.h>
+#include <linux/vmalloc.h>
+
+#include "events.h"
+#include "process.h"
+
+int spm_events_init(struct spm_events *events, struct spm_status_page *page)
+{
+	events->changes = vzalloc(sizeof(*events->changes) *
+		(SPECTROMETER_KEPT_EVENTS + SPECTROMETER_KEPT_REFUSALS));
+	if (!events->changes)
+		return -ENOMEM;
+	events->refusals = events->changes + SPECTROMETER_KEPT_EVENTS;
+	events->page = page;
+	init_waitqueue_head(&events->readers);
+	return 0;
+}
+
+void spm_events_destroy(struct spm_events *events)
+{
+	vfree(events->changes);
+}
+
+static void stamp(struct spm_events *events, struct spectrometer_event *event,
+		  enum spectrometer_event_type type, struct spm_act act)
+{
+	struct spectrometer_status *status = spm_status_edit(events->page);
+	const struct spectrometer_owner *owner = &status->owner;
+	bool owned = owner->flags & SPECTROMETER_OWNED;
+
+	WRITE_ONCE(events->last, events->last + 1);
+	status->last_event = events->last;
+	*event = (struct spectrometer_event){
+		.number = events->last,
+		.change = events->last_change,
+		.time_real_ns = ktime_mono_to_real(act.now),
+		.time_ns = act.now,
+		.serial = owned ? owner->serial : 0,
+		.session = owned ? owner->session : 0,
+		.run = status->run.id,
+		.type = type,
+		.uid = owned ? owner->uid : SPECTROMETER_NO_UID,
+		.actor = act.uid,
+		.project = owned ? owner->project : SPECTROMETER_NO_PROJECT,
+	};
+}
+
+struct spectrometer_event *spm_event_add(struct spm_events *events,
+					 enum spectrometer_event_type type,
+					 struct spm_act act)
+{
+	struct spectrometer_event *event = &events->changes[events->next_change];
+
+	if (++events->next_change == SPECTROMETER_KEPT_EVENTS)
+		events->next_change = 0;
+	events->last_change++;
+	stamp(events, event, type, act);
+	return event;
+}
+
+void spm_event_set_process(struct spectrometer_event *event, struct pid *pid)
+{
+	event->pid = pid_nr(pid);
+	spm_process_name(pid, event->text);
+}
+
+void spm_event_add_pieces(struct spm_events *events,
+			  enum spectrometer_event_type type, struct spm_act act,
+			  const void *bytes, u32 size)
+{
+	struct spectrometer_event *event;
+	u32 offset = 0;
+
+	do {
+		event = spm_event_add(events, type, act);
+		event->detail = offset;
+		event->value = size;
+		memcpy(event->text, bytes + offset,
+		       min_t(u32, size - offset, sizeof(event->text)));
+		offset += sizeof(event->text);
+	} while (offset < size);
+}
+
+/* A user who has a full share replaces their own oldest, not anyone else's. */
+static struct spectrometer_event *refusal_slot(struct spm_events *events,
+					       uid_t uid)
+{
+	struct spectrometer_event *oldest = events->refusals, *own = NULL;
+	unsigned int i, share = 0;
+
+	for (i = 0; i < SPECTROMETER_KEPT_REFUSALS; i++) {
+		struct spectrometer_event *slot = &events->refusals[i];
+
+		if (slot->number < oldest->number)
+			oldest = slot;
+		if (!slot->number || slot->uid != uid)
+			continue;
+		share++;
+		if (!own || slot->number < own->number)
+			own = slot;
+	}
+	return share >= SPECTROMETER_KEPT_REFUSALS_PER_USER ? own : oldest;
+}
+
+void spm_event_add_refusal(struct spm_events *events, struct spm_act act,
+			   struct pid *pid, unsigned int call, int error)
+{
+	struct spectrometer_event *event = refusal_slot(events, act.uid);
+
+	stamp(events, event, SPECTROMETER_EVENT_REFUSED, act);
+	spm_event_set_process(event, pid);
+	event->uid = act.uid;
+	event->code = -error;
+	event->detail = call;
+}
+
+void spm_events_announce(struct spm_events *events)
+{
+	if (events->announced == events->last)
+		return;
+	events->announced = events->last;
+	if (wq_has_sleeper(&events->readers))
+		wake_up_poll(&events->readers, EPOLLIN | EPOLLRDNORM);
+}
+
+/* Counts from the oldest slot. Unused ones come first, and are numbered 0. */
+static const struct spectrometer_event *
+nth_change(const struct spm_events *events, unsigned int n)
+{
+	return &events->changes[(events->next_change + n) %
+				SPECTROMETER_KEPT_EVENTS];
+}
+
+bool spm_events_find(const struct spm_events *events, u64 after,
+		     struct spectrometer_event *event)
+{
+	unsigned int low = 0, high = SPECTROMETER_KEPT_EVENTS, i;
+	const struct spectrometer_event *found = NULL;
+
+	while (low < high) {
+		i = (low + high) / 2;
+		if (nth_change(events, i)->number > after)
+			high = i;
+		else
+			low = i + 1;
+	}
+	if (low < SPECTROMETER_KEPT_EVENTS)
+		found = nth_change(events, low);
+
+	for (i = 0; i < SPECTROMETER_KEPT_REFUSALS; i++) {
+		const struct spectrometer_event *slot = &events->refusals[i];
+
+		if (slot->number > after &&
+		    (!found || slot->number < found->number))
+			found = slot;
+	}
+	if (!found)
+		return false;
+	*event = *found;
+	event->missed = found->number - after - 1;
+	return true;
+}

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SPM_EVENTS_H
+#define SPM_EVENTS_H
+
+#include <linux/wait.h>
+
+#include "status_page.h"
+
+struct pid;
+
+/* The time, and the user who acts or SPECTROMETER_NO_UID. */
+struct spm_act {
+	u64 now;
+	uid_t uid;
+};
+
+#define SPM_ACT_OF_NOBODY(time) \
+	((struct spm_act){ .now = (time), .uid = SPECTROMETER_NO_UID })
+
+/**
+ * struct spm_events - the newest events, under the instrument's lock
+ * @page: gives each event its ownership and run
+ * @changes: a ring of SPECTROMETER_KEPT_EVENTS
+ * @next_change: the slot to fill next
+ * @refusals: kept apart, in no order, so that they push out no change
+ * @last: the newest event's number
+ * @last_change: how many changes there have been
+ * @announced: the newest event that @readers were woken for
+ * @readers: those who read or poll
+ */
+struct spm_events {
+	struct spm_status_page *page;
+	struct spectrometer_event *changes;
+	unsigned int next_change;
+	struct spectrometer_event *refusals;
+	u64 last;
+	u64 last_change;
+	u64 announced;
+	struct wait_queue_head readers;
+};
+
+int spm_events_init(struct spm_events *events, struct spm_status_page *page);
+void spm_events_destroy(struct spm_events *events);
+
+/* Returns the record, with the owner as its uid, for the caller to complete. */
+struct spectrometer_event *spm_event_add(struct spm_events *events,
+					 enum spectrometer_event_type type,
+					 struct spm_act act);
+void spm_event_set_process(struct spectrometer_event *event, struct pid *pid);
+void spm_event_add_pieces(struct spm_events *events,
+			  enum spectrometer_event_type type, struct spm_act act,
+			  const void *bytes, u32 size);
+void spm_event_add_refusal(struct spm_events *events, struct spm_act act,
+			   struct pid *pid, unsigned int call, int error);
+
+/* Wakes the readers if there is anything new. */
+void spm_events_announce(struct spm_events *events);
+
+/* Copies the oldest event kept that is newer than @after, if there is one. */
+bool spm_events_find(const struct spm_events *events, u64 after,
+		     struct spectrometer_event *event);
+
+#endif

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Opens and closes the back end, and passes on what its hardware reports. */
+#include <linux/sched.h>
+#include <linux/string.h>
+
+#include "hardware.h"
+#include "playback.h"
+
+static void triggered(struct spm_backend_host *host)
+{
+	struct spm_instrument *inst = container_of(host, struct spm_instrument, host);
+	u64 now = spm_lock(inst);
+
+	if (inst->programmer.state == SPECTROMETER_WAITING)
+		spm_playback_trigger(&inst->programmer, SPM_ACT_OF_NOBODY(now));
+	spm_unlock(inst, now);
+}
+
+static void lost(struct spm_backend_host *host)
+{
+	struct spm_instrument *inst = container_of(host, struct spm_instrument, host);
+	u64 now = spm_lock(inst);
+
+	spm_programmer_withdraw(&inst->programmer, -ENODEV, SPM_ACT_OF_NOBODY(now));
+	spm_unlock(inst, now);
+}
+
+void spm_hardware_init(struct spm_instrument *inst, struct device *device)
+{
+	inst->host.device = device;
+	inst->host.triggered = triggered;
+	inst->host.lost = lost;
+}
+
+void spm_hardware_close(struct spm_instrument *inst)
+{
+	if (inst->hardware)
+		inst->programmer.backend.ops->close(inst->hardware);
+	inst->hardware = NULL;
+}
+
+/* Returns 1 if there is nothing to do, 0 if there is, or why it cannot be. */
+static int weigh_change(const struct spm_programmer *prog,
+			const struct spectrometer_backend_config *config)
+{
+	const struct spm_backend *backend = &prog->backend;
+
+	if (memcmp(config, &backend->config, sizeof(*config)))
+		return prog->run ? -EINPROGRESS : 0;
+	/* It is for the external player, not for a reload, to recover. */
+	return prog->run || !backend->error || backend->ops->external;
+}
+
+/* On success no run is in progress, and none can begin. */
+static int shut_out_runs(struct spm_instrument *inst,
+			 const struct spectrometer_backend_config *config)
+{
+	u64 now = spm_lock(inst);
+	int ret = weigh_change(&inst->programmer, config);
+
+	if (!ret)
+		inst->programmer.backend.error = -ENODEV;
+	spm_unlock(inst, now);
+	return ret;
+}
+
+static void open_backend(struct spm_instrument *inst,
+			 const struct spm_backend_ops *ops,
+			 const struct spectrometer_backend_config *config,
+			 uid_t uid)
+{
+	struct spectrometer_abilities abilities = ops->abilities;
+	struct spm_programmer *prog = &inst->programmer;
+	struct spm_act act = { .uid = uid };
+	int error = ops->external ? -ENOTCONN : 0;
+
+	if (ops->open) {
+		void *hardware = ops->open(config, &inst->host, &abilities);
+
+		error = PTR_ERR_OR_ZERO(hardware);
+		if (!error)
+			inst->hardware = hardware;
+	}
+	if (ops->drive)
+		sched_set_fifo(inst->player);
+	else
+		sched_set_normal(inst->player, 0);
+
+	act.now = spm_lock(inst);
+	spm_programmer_configure(prog, ops, config);
+	if (error)
+		spm_programmer_withdraw(prog, error, act);
+	else
+		spm_programmer_declare(prog, &abilities, act);
+	/* Any external player was attached under the old configuration. */
+	inst->external = NULL;
+	spm_programmer_call_player(prog);
+	spm_unlock(inst, act.now);
+}
+
+int spm_hardware_replace(struct spm_instrument *inst,
+			 const struct spm_backend_ops *ops,
+			 const struct spectrometer_backend_config *config,
+			 uid_t uid)
+{
+	u64 now = spm_lock(inst);
+	int ret = weigh_change(&inst->programmer, config);
+
+	/* A reload during a run must not keep backend_lock from the player. */
+	spm_unlock(inst, now);
+	if (ret)
+		return min(ret, 0);
+
+	if (mutex_lock_killable(&inst->backend_lock))
+		return -EINTR;
+	ret = shut_out_runs(inst, config);
+	if (!ret) {
+		spm_hardware_close(inst);
+		open_backend(inst, ops, config, uid);
+	}
+	mutex_unlock(&inst->backend_lock);
+	return min(ret, 0);
+}

@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Ties the core, which only changes state, to the kernel's services: the lock,
+ * the clock, exits, signals and memory.
+ */
+#include <linux/module.h>
+#include <linux/pid.h>
+#include <linux/slab.h>
+
+#include "compat.h"
+#include "instrument.h"
+#include "process.h"
+
+/* Long enough not to compete with the next owner for the CPU. */
+#define CLEANER_DELAY (HZ / 10)
+
+static bool has_litter(const struct spm_instrument *inst)
+{
+	return !list_empty(&inst->ownership.holders.retired) ||
+	       !list_empty(&inst->programmer.spent);
+}
+
+static void commit(struct spm_instrument *inst, u64 now)
+{
+	u64 deadline;
+
+	lockdep_assert_held(&inst->lock);
+
+	spm_ownership_settle(&inst->ownership, now);
+	spm_status_commit(&inst->page);
+	spm_events_announce(&inst->events);
+
+	deadline = spm_ownership_deadline(&inst->ownership);
+	if (deadline < inst->alarm_ns) {
+		inst->alarm_ns = deadline;
+		hrtimer_start(&inst->alarm, deadline, HRTIMER_MODE_ABS);
+	}
+
+	/*
+	 * Whoever becomes owner has the device open, so the module is alive to
+	 * be pinned. Unloading waits for whoever unpins it: see the destructor.
+	 */
+	if (inst->pinned == spm_is_owned(&inst->ownership))
+		return;
+	inst->pinned = !inst->pinned;
+	if (inst->pinned)
+		__module_get(THIS_MODULE);
+	else
+		module_put(THIS_MODULE);
+}
+
+void spm_unlock(struct spm_instrument *inst, u64 now) __releases(&inst->lock)
+{
+	struct spm_holder *holder, *next_holder;
+	struct spm_run *run, *next_run;
+	LIST_HEAD(holders);
+	LIST_HEAD(runs);
+
+	commit(inst, now);
+	list_splice_init(&inst->ownership.holders.retired, &holders);
+	list_splice_init(&inst->programmer.spent, &runs);
+	spin_unlock_irq(&inst->lock);
+
+	list_for_each_entry_safe(holder, next_holder, &holders, link)
+		spm_holder_destroy(holder);
+	list_for_each_entry_safe(run, next_run, &runs, spent)
+		spm_run_put(run);
+}
+
+static void clean(struct work_struct *work)
+{
+	struct spm_instrument *inst =
+		container_of(work, struct spm_instrument, cleaner.work);
+
+	spm_unlock(inst, spm_lock(inst));
+}
+
+static void holder_exited(struct spm_exit_watch *watch)
+{
+	struct spm_holder *holder = container_of(watch, struct spm_holder, watch);
+	struct spm_instrument *inst = holder->instrument;
+	unsigned long flags;
+	u64 now;
+
+	spin_lock_irqsave(&inst->lock, flags);
+	now = ktime_get_ns();
+	holder->succeeded = spm_process_succeeded(watch->pid);
+	spm_ownership_exited(&inst->ownership, holder, now);
+	commit(inst, now);
+	if (has_litter(inst))
+		schedule_delayed_work(&inst->cleaner, CLEANER_DELAY);
+	spin_unlock_irqrestore(&inst->lock, flags);
+}
+
+struct spm_holder *spm_holder_create(struct spm_instrument *inst, struct pid *pid)
+{
+	struct spm_holder *holder = kzalloc(sizeof(*holder), GFP_KERNEL);
+
+	if (!holder)
+		return NULL;
+	holder->instrument = inst;
+	if (!spm_exit_watch_start(&holder->watch, pid, holder_exited))
+		holder_exited(&holder->watch);
+	return holder;
+}
+
+void spm_holder_destroy(struct spm_holder *holder)
+{
+	spm_exit_watch_stop(&holder->watch);
+	kfree(holder);
+}
+
+/* Returns false when no more is due. No signal may be sent under the lock. */
+static bool send_due_signal(struct spm_instrument *inst)
+{
+	struct spm_ownership *own = &inst->ownership;
+	struct spectrometer_event *event;
+	struct spm_holder *holder;
+	struct pid *pid = NULL;
+	u64 now = spm_lock(inst);
+	uid_t uid = own->owner.uid;
+	int signal;
+
+	holder = spm_holders_take_signal(&own->holders, now, &signal);
+	if (holder && spm_process_is_of(holder->watch.pid, uid)) {
+		pid = get_pid(holder->watch.pid);
+		event = spm_event_add(&inst->events, SPECTROMETER_EVENT_SIGNAL,
+				      SPM_ACT_OF_NOBODY(now));
+		spm_event_set_process(event, pid);
+		event->code = signal;
+	}
+	if (!holder)
+		inst->alarm_ns = SPM_NEVER;
+	spm_unlock(inst, now);
+
+	if (pid && spm_process_is_of(pid, uid))
+		kill_pid(pid, signal, 1);
+	put_pid(pid);
+	return holder;
+}
+
+static void alarm_work(struct work_struct *work)
+{
+	struct spm_instrument *inst =
+		container_of(work, struct spm_instrument, alarm_work);
+
+	while (send_due_signal(inst))
+		cond_resched();
+}
+
+static enum hrtimer_restart alarm_rang(struct hrtimer *alarm)
+{
+	struct spm_instrument *inst = container_of(alarm, struct spm_instrument, alarm);
+
+	schedule_work(&inst->alarm_work);
+	return HRTIMER_NORESTART;
+}
+
+struct spm_instrument *spm_instrument_create(void)
+{
+	struct spm_instrument *inst = kvzalloc(sizeof(*inst), GFP_KERNEL);
+
+	if (!inst)
+		return NULL;
+	if (spm_status_init(&inst->page))
+		goto free_instrument;
+	if (spm_events_init(&inst->events, &inst->page))
+		goto destroy_page;
+	spm_programmer_init(&inst->programmer, &inst->events);
+	spm_ownership_init(&inst->ownership, &inst->programmer);
+	spm_status_commit(&inst->page);
+
+	spin_lock_init(&inst->lock);
+	mutex_init(&inst->backend_lock);
+	inst->alarm_ns = SPM_NEVER;
+	hrtimer_setup(&inst->alarm, alarm_rang, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	INIT_WORK(&inst->alarm_work, alarm_work);
+	INIT_DELAYED_WORK(&inst->cleaner, clean);
+	return inst;
+
+destroy_page:
+	spm_status_destroy(&inst->page);
+free_instrument:
+	kvfree(inst);
+	return NULL;
+}
+
+/*
+ * The last holder's exit may have unpinned the module a moment ago, and still be
+ * in holder_exited(). Taking the lock waits until it has queued the cleaner.
+ * Destroying that holder, here or in a work that is then waited for, waits until
+ * it has left the module. With no owner there is no deadline, so nothing sets
+ * the alarm again.
+ */
+void spm_instrument_destroy(struct spm_instrument *inst)
+{
+	spm_unlock(inst, spm_lock(inst));
+	hrtimer_cancel(&inst->alarm);
+	cancel_work_sync(&inst->alarm_work);
+	cancel_delayed_work_sync(&inst->cleaner);
+
+	spm_policy_free(inst->ownership.policy);
+	spm_events_destroy(&inst->events);
+	spm_status_destroy(&inst->page);
+	mutex_destroy(&inst->backend_lock);
+	kvfree(inst);
+}

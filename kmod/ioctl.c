@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finds a call's handler, and copies its argument in or its result out. */
+#include <linux/capability.h>
+#include <linux/cred.h>
+#include <linux/fs.h>
+#include <linux/nospec.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "call.h"
+#include "ioctl.h"
+
+/* Every argument but the administrator's and the rarely asked fits in this. */
+#define STACK_ARGUMENT_SIZE sizeof(struct spectrometer_run_info)
+
+/**
+ * struct handler - one ioctl
+ * @cmd: its number, with today's size
+ * @least_size: its argument's size in the first release that had it
+ * @name: for the audit log
+ * @handle: see struct spm_call
+ */
+struct handler {
+	unsigned int cmd;
+	unsigned int least_size;
+	const char *name;
+	int (*handle)(struct spm_call *call, void *arg);
+};
+
+#define HANDLER(NAME, lower, size)				\
+	[_IOC_NR(SPECTROMETER_IOC_##NAME)] = {			\
+		SPECTROMETER_IOC_##NAME, size, #lower, spm_call_##lower	\
+	}
+
+static const struct handler handlers[] = {
+	HANDLER(GET_CALLER, get_caller, 16),
+	HANDLER(GET_BACKEND, get_backend, 832),
+	HANDLER(GET_TAG, get_tag, 1040),
+	HANDLER(LIST, list, 24),
+	HANDLER(SEEK_EVENTS, seek_events, 8),
+	HANDLER(ACQUIRE, acquire, 168),
+	HANDLER(RELEASE, release, 8),
+	HANDLER(HANDOVER, handover, 8),
+	HANDLER(REVOKE, revoke, 16),
+	HANDLER(SET_SESSION, set_session, 24),
+	HANDLER(RUN_BEGIN, run_begin, 264),
+	HANDLER(RUN_STORE, run_store, 16),
+	HANDLER(RUN_WRITE, run_write, 16),
+	HANDLER(RUN_TRACE, run_trace, 16),
+	HANDLER(RUN_INFO, run_info, 408),
+	HANDLER(STOP, stop, 24),
+	HANDLER(ABORT, abort, 24),
+	HANDLER(PAUSE, pause, 24),
+	HANDLER(CONTINUE, continue, 24),
+	HANDLER(TRIGGER, trigger, 24),
+	HANDLER(CONDITION, condition, 16),
+	HANDLER(SET_POLICY, set_policy, 88),
+	HANDLER(SET_BACKEND, set_backend, 744),
+	HANDLER(GUARD, guard, 8),
+	HANDLER(PLAYER_ATTACH, player_attach, 88),
+	HANDLER(PLAYER_ORDER, player_order, 32),
+	HANDLER(PLAYER_FETCH, player_fetch, 32),
+	HANDLER(PLAYER_REPORT, player_report, 232),
+};
+
+static const struct handler *find_handler(unsigned int cmd)
+{
+	const struct handler *handler;
+
+	if (_IOC_NR(cmd) >= ARRAY_SIZE(handlers))
+		return NULL;
+	handler = &handlers[array_index_nospec(_IOC_NR(cmd), ARRAY_SIZE(handlers))];
+	if (!handler->handle || (handler->cmd ^ cmd) & ~IOCSIZE_MASK)
+		return NULL;
+	return handler;
+}
+
+static int handle(struct spm_call *call, const struct handler *handler,
+		  void *arg, void __user *user_arg, size_t user_size)
+{
+	size_t size = _IOC_SIZE(handler->cmd);
+	int ret;
+
+	if (_IOC_DIR(handler->cmd) == _IOC_WRITE)
+		return copy_struct_from_user(arg, size, user_arg, user_size) ?:
+		       handler->handle(call, arg);
+
+	/* Clearing first also finds a bad pointer before anything has changed. */
+	if (clear_user(user_arg, user_size))
+		return -EFAULT;
+	memset(arg, 0, size);
+	ret = handler->handle(call, arg);
+	if (!ret && copy_to_user(user_arg, arg, min(size, user_size)))
+		return -EFAULT;
+	return ret;
+}
+
+long spm_ioctl(struct file *file, unsigned int cmd, unsigned long user_arg)
+{
+	const struct handler *handler = find_handler(cmd);
+	struct spm_client *client = file->private_data;
+	uid_t uid = __kuid_val(current_uid());
+	struct spm_call call = {
+		.inst = client->inst,
+		.client = client,
+		.nr = _IOC_NR(cmd),
+		.nonblock = file->f_flags & O_NONBLOCK,
+		.caller.uid = uid,
+		.act.uid = uid,
+		.overridden = SPECTROMETER_NO_UID,
+	};
+	u64 small[STACK_ARGUMENT_SIZE / sizeof(u64)];
+	void *arg = small;
+	int ret;
+
+	if (!handler)
+		return -ENOTTY;
+	if (_IOC_SIZE(cmd) < handler->least_size)
+		return -EINVAL;
+	if (_IOC_SIZE(handler->cmd) > sizeof(small)) {
+		arg = kmalloc(_IOC_SIZE(handler->cmd), GFP_KERNEL_ACCOUNT);
+		if (!arg)
+			return -ENOMEM;
+	}
+	if (spm_permission_needs_admin(call.nr))
+		call.caller.admin = capable(CAP_SYS_ADMIN);
+
+	ret = handle(&call, handler, arg, (void __user *)user_arg, _IOC_SIZE(cmd));
+	if (call.refusal || call.overridden != SPECTROMETER_NO_UID)
+		spm_call_audit(&call, handler->name);
+	if (arg != small)
+		kfree(arg);
+	return ret;
+}

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A run's buffers: the FIFO, the stored subprograms and the trace. */
+#include <linux/bitmap.h>
+#include <linux/pid.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+#include <linux/vmalloc.h>
+
+#include "run.h"
+
+struct spm_run *spm_run_alloc(const struct spectrometer_begin *begin,
+			      struct pid *process, uid_t uid)
+{
+	struct spm_run *run = kzalloc(sizeof(*run), GFP_KERNEL_ACCOUNT);
+
+	if (!run)
+		return NULL;
+	kref_init(&run->ref);
+	mutex_init(&run->io_lock);
+	run->process = get_pid(process);
+	run->flags = begin->flags;
+	run->max_late_ns = begin->max_late_ns;
+	run->info.uid = uid;
+	run->info.ended_by = SPECTROMETER_NO_UID;
+	run->info.expected_ns = begin->expected_ns;
+	run->info.expected_scans = begin->expected_scans;
+	strscpy(run->info.name, begin->name, sizeof(run->info.name));
+	return run;
+}
+
+static void free_run(struct kref *ref)
+{
+	struct spm_run *run = container_of(ref, struct spm_run, ref);
+
+	vfree(run->trace);
+	vfree(run->memory);
+	vfree(run->fifo);
+	bitmap_free(run->subprograms);
+	put_pid(run->process);
+	mutex_destroy(&run->io_lock);
+	kfree(run);
+}
+
+void spm_run_put(struct spm_run *run)
+{
+	if (run)
+		kref_put(&run->ref, free_run);
+}
+
+/* Not zeroed: nothing is read from a buffer that was not first written. */
+static void *alloc_buffer(size_t count, size_t size)
+{
+	return __vmalloc(count * size, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+}
+
+static int flaw_to_errno(enum spm_flaw flaw)
+{
+	switch (flaw) {
+	case SPM_FLAW_NONE:
+		return 0;
+	case SPM_FLAW_LOOPS_TOO_DEEP:
+	case SPM_FLAW_CALLS_TOO_DEEP:
+		return -ELOOP;
+	case SPM_FLAW_NO_SUCH_LINE:
+	case SPM_FLAW_TOO_SHORT:
+		return -ERANGE;
+	case SPM_FLAW_CANNOT_WAIT:
+		return -EOPNOTSUPP;
+	default:
+		return -EINVAL;
+	}
+}
+
+static bool is_subprogram(const struct spm_run *run, u32 address)
+{
+	return run->subprograms && address < SPECTROMETER_MAX_STORED &&
+	       test_bit(address, run->subprograms);
+}
+
+/* Checks the kernel's copy, which user space can no longer change. */
+static int take_states(struct spm_run *run, struct spectrometer_state *to,
+		       const struct spectrometer_state __user *from, u32 count)
+{
+	const struct spectrometer_state *state;
+	enum spm_flaw flaw;
+
+	if (copy_from_user(to, from, count * sizeof(*to)))
+		return -EFAULT;
+	for (state = to; state < to + count; state++) {
+		flaw = spm_check_streamed(state, &run->can);
+		if (flaw)
+			return flaw_to_errno(flaw);
+		if (state->op == SPECTROMETER_OP_CALL &&
+		    !is_subprogram(run, state->target))
+			return -EINVAL;
+	}
+	return 0;
+}
+
+int spm_run_fill_fifo(struct spm_run *run, u32 head,
+		      const struct spectrometer_state __user *states, u32 count)
+{
+	u32 at = head % SPECTROMETER_FIFO_STATES;
+	u32 before_wrap = min(count, SPECTROMETER_FIFO_STATES - at);
+
+	lockdep_assert_held(&run->io_lock);
+
+	/* No run starts without a write, so this is in time for the trace. */
+	if (!run->trace && run->flags & SPECTROMETER_BEGIN_TRACE) {
+		run->trace = alloc_buffer(SPECTROMETER_TRACE_EDGES,
+					  sizeof(*run->trace));
+		if (!run->trace)
+			return -ENOMEM;
+	}
+	if (!run->fifo) {
+		run->fifo = alloc_buffer(SPECTROMETER_FIFO_STATES,
+					 sizeof(*run->fifo));
+		if (!run->fifo)
+			return -ENOMEM;
+	}
+	return take_states(run, run->fifo + at, states, before_wrap) ?:
+	       take_states(run, run->fifo, states + before_wrap,
+			   count - before_wrap);
+}
+
+int spm_run_fill_memory(struct spm_run *run, u32 address,
+			const struct spectrometer_state __user *states,
+			u32 count)
+{
+	struct spm_check_note *notes;
+	enum spm_flaw flaw;
+	u32 where;
+
+	lockdep_assert_held(&run->io_lock);
+
+	if (count > SPECTROMETER_MAX_STORED - address)
+		return -ENOSPC;
+	if (!run->memory)
+		run->memory = alloc_buffer(SPECTROMETER_MAX_STORED,
+					   sizeof(*run->memory));
+	if (!run->subprograms)
+		run->subprograms = bitmap_zalloc(SPECTROMETER_MAX_STORED,
+						 GFP_KERNEL_ACCOUNT);
+	if (!run->memory || !run->subprograms)
+		return -ENOMEM;
+	if (copy_from_user(run->memory + address, states, count * sizeof(*states)))
+		return -EFAULT;
+
+	notes = kvcalloc(count, sizeof(*notes), GFP_KERNEL_ACCOUNT);
+	if (!notes)
+		return -ENOMEM;
+	flaw = spm_check_subprogram(run->memory + address, count, &run->can,
+				    notes, &where);
+	kvfree(notes);
+	return flaw_to_errno(flaw);
+}
+
+int spm_run_drain_trace(struct spm_run *run, u32 tail,
+			struct spectrometer_edge __user *edges, u32 count)
+{
+	u32 at = tail % SPECTROMETER_TRACE_EDGES;
+	u32 before_wrap = min(count, SPECTROMETER_TRACE_EDGES - at);
+
+	lockdep_assert_held(&run->io_lock);
+
+	if (copy_to_user(edges, run->trace + at, before_wrap * sizeof(*edges)) ||
+	    copy_to_user(edges + before_wrap, run->trace,
+			 (count - before_wrap) * sizeof(*edges)))
+		return -EFAULT;
+	return 0;
+}
+
+/* The state stays valid until the instrument's lock is dropped. */
+const struct spectrometer_state *spm_run_pop_state(struct spm_run *run)
+{
+	if (!spm_ring_used(&run->fifo_ring))
+		return NULL;
+	return &run->fifo[run->fifo_ring.tail++ % SPECTROMETER_FIFO_STATES];
+}
+
+void spm_run_record_edge(struct spm_run *run, u64 time, u64 outputs)
+{
+	struct spectrometer_edge *edge;
+
+	if (!(run->flags & SPECTROMETER_BEGIN_TRACE))
+		return;
+	if (run->info.lost_edges ||
+	    spm_ring_used(&run->trace_ring) == SPECTROMETER_TRACE_EDGES) {
+		run->info.lost_edges++;
+		return;
+	}
+	edge = &run->trace[run->trace_ring.head++ % SPECTROMETER_TRACE_EDGES];
+	edge->time_ns = time - run->info.started_ns;
+	edge->outputs = outputs;
+}
