@@ -17,7 +17,7 @@ ALL_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -fPIC -pthread \
 ALL_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,relro,-z,now $(LDFLAGS)
 # Each program keeps only those it uses, thanks to --as-needed.
 SYSTEM_LIBS = -lkmod -lformw -lmenuw -lpanelw -lncursesw -ltinfo -lsystemd \
-	-lsqlite3 -ljansson -lacl -linih -lm
+	-lsqlite3 -ljansson -lacl -lm
 
 COMPILE = $(CCACHE) $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP
 # Links a rule's objects, archives and shared libraries.
@@ -84,12 +84,12 @@ UPPER_ARCHIVES := $(addprefix $(B)/obj/,common.a records.a)
 # The library
 
 LIBRARY := $(B)/lib/libspectrometer.so
-LIBRARY_MAP := $(wildcard userspace/lib/libspectrometer.map)
+LIBRARY_MAP := userspace/lib/libspectrometer.map
 
 $(LIBRARY).$(VERSION): $(LIB_OBJECTS) $(LOWER_ARCHIVES) $(LIBRARY_MAP)
 	$(call say,LD)
 	$(Q)$(LINK) -shared -Wl,-soname,libspectrometer.so.1 -Wl,-z,defs \
-		$(LIBRARY_MAP:%=-Wl,--version-script=%) $(SYSTEM_LIBS)
+		-Wl,--version-script=$(LIBRARY_MAP) $(SYSTEM_LIBS)
 
 $(LIBRARY).1: $(LIBRARY).$(VERSION)
 	@ln -sf $(<F) $@
@@ -122,12 +122,8 @@ $(B)/bin/spectrometer $(B)/bin/spectrometerd: $(UPPER_ARCHIVES) \
 $(COMMAND_LINKS): | $(B)/bin/spectrometer
 	@ln -sf spectrometer $@
 
-ifneq ($(wildcard userspace/cli/main.c),)
 PRODUCT += $(B)/bin/spectrometer $(COMMAND_LINKS)
-endif
-ifneq ($(wildcard userspace/daemon/main.c),)
 PRODUCT += $(B)/bin/spectrometerd
-endif
 
 # bash-completion loads a file named after the command.
 

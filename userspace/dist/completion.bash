@@ -13,14 +13,12 @@ _spectrometer_offer() {
 	done
 }
 
-_spectrometer_commands() {
-	"${words[0]}" --help 2>/dev/null | sed -n 's/^  \([a-z][a-z-]*\) .*/\1/p'
+_spectrometer_words() {
+	_spectrometer_offer < <(printf '%s\n' "$@")
 }
 
-# The literal words that a usage line allows after "spectrometer COMMAND".
-_spectrometer_actions() {
-	sed -n "s/^\(Usage:\| *or:\)\? *spectrometer $command \[\?\([a-z][a-z|-]*\).*/\2/p" \
-		<<<"$help" | tr '|' '\n'
+_spectrometer_commands() {
+	"${words[0]}" --help 2>/dev/null | sed -n 's/^  \([a-z][a-z-]*\) .*/\1/p'
 }
 
 # Complete an option's value. Fails if the last word was no such option.
@@ -33,6 +31,7 @@ _spectrometer_value() {
 	*'|'*) _spectrometer_offer <<<"${value//|/$'\n'}" ;;
 	*FILE* | OUT*) _filedir ;;
 	DIR*) _filedir -d ;;
+	KIND) _spectrometer_words users projects conf pb symbols ;;
 	USER) _spectrometer_offer < <(compgen -u) ;;
 	[A-Z][A-Z]*) ;;
 	*) [ "$split" = true ] ;;
@@ -42,11 +41,10 @@ _spectrometer_value() {
 _spectrometer_argument() {
 	case $command:$cword in
 	help:2) _spectrometer_offer < <(_spectrometer_commands) ;;
-	handover:*) _spectrometer_offer < <(compgen -u) ;;
-	cond:2) _spectrometer_offer < <(_spectrometer_actions) ;;
-	cond:*) _spectrometer_offer < <(printf '%s\n' scan experiment 1 2 3 4) ;;
-	*:2) _spectrometer_offer < <(_spectrometer_actions) ;;&
-	*) [[ ${help%%$'\n\n'*} != *FILE* ]] || _filedir ;;
+	handover:* | projects:*) _spectrometer_offer < <(compgen -u) ;;
+	cond:2) _spectrometer_words stop pause cancel ;;
+	cond:*) _spectrometer_words scan experiment 1 2 3 4 ;;
+	*) [[ ! ${help%%$'\n\n'*} =~ FILE|PROGRAM ]] || _filedir ;;
 	esac
 }
 
@@ -56,8 +54,8 @@ _spectrometer() {
 	_init_completion -s || return
 	if [ "${1##*/}" = spectrometer ]; then
 		if [ "$cword" = 1 ]; then
-			_spectrometer_offer < <(_spectrometer_commands
-				printf '%s\n' help --help --version)
+			_spectrometer_offer < <(_spectrometer_commands)
+			_spectrometer_words help --help --version
 			return
 		fi
 		command=${words[1]//[^a-z-]/}
