@@ -28,6 +28,7 @@ struct patient {
 	/* NULL if the device does not open */
 	struct spectrometer *dev;
 	struct spectrometer_status status;
+	bool module_is_too_old;
 	bool files_are_sound;
 	struct configuration configuration;
 };
@@ -102,6 +103,7 @@ static enum health examine_node(struct patient *patient,
 		return SKIPPED;
 	patient->dev = spectrometer_open();
 	error = errno;
+	patient->module_is_too_old = !patient->dev && error == EPROTO;
 	if (patient->dev)
 		spectrometer_get_status(patient->dev, &patient->status);
 	if (stat(SPECTROMETER_DEVICE, &node) || !S_ISCHR(node.st_mode)) {
@@ -119,7 +121,7 @@ static enum health examine_node(struct patient *patient,
 			     SPECTROMETER_DEVICE, node.st_mode & ALLPERMS,
 			     NODE_MODE);
 	}
-	if (patient->dev || error == EPROTO)
+	if (patient->dev || patient->module_is_too_old)
 		return FOUND(finding, GOOD, SPECTROMETER_DEVICE);
 	CURE(finding,
 	     "Look for an ACL, a security module or a container's device rules.");
@@ -131,12 +133,9 @@ static enum health examine_abi(struct patient *patient, struct finding *finding)
 {
 	unsigned int library = spectrometer_library_abi();
 	unsigned int module = patient->status.abi;
-	struct spectrometer *again = patient->dev ?: spectrometer_open();
 
-	if (!again && errno != EPROTO)
+	if (!patient->dev && !patient->module_is_too_old)
 		return SKIPPED;
-	if (again != patient->dev)
-		spectrometer_close(again);
 	if (module == library)
 		return FOUND(finding, GOOD, "library and module have ABI %u",
 			     library);
