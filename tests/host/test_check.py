@@ -211,6 +211,7 @@ def test_a_huge_file_is_refused_without_being_read_whole(etc):
 
 
 def test_the_largest_file_of_repeats_or_mistakes_fits_the_caps(etc):
-    assert "1 user" in etc.accept("users", "ann\n" * (4 << 20)).stdout
+    repeats = "ann # repeated \n" * (1 << 20)
+    assert "1 user" in etc.accept("users", repeats).stdout
     for name in "users", "projects", "a.conf", "a.pb", "a.sym":
         assert len(etc.refuse(name, "a b\n" * (4 << 20)).splitlines()) < 60

@@ -120,7 +120,7 @@ static bool list_groups(struct name_table *table)
 static int fail(struct name_service *service, int number)
 {
 	snprintf(service->cause, sizeof(service->cause), "%s",
-		 number == ENOENT ? "unavailable" : strerror(number));
+		 strerror(number));
 	return -EAGAIN;
 }
 
@@ -144,7 +144,7 @@ static bool is_failing(struct name_service *service, enum name_kind kind)
 	return table->failing;
 }
 
-/* Returns NSS's errno, which is 0 for an unknown name. */
+/* Returns NSS's errno. */
 static int ask_once(enum name_kind kind, struct name_entry *model,
 		    char *const **members, char *buffer, size_t size)
 {
@@ -186,9 +186,10 @@ static const struct name_entry *ask(struct name_service *service,
 					   size) :
 				  ENOMEM;
 	}
+	/* ENOENT is said both for "no such name" and for "no server". */
 	if ((number || model.error) && is_failing(service, kind))
 		model.error = -EAGAIN;
-	else if (number)
+	else if (number && number != ENOENT && number != ESRCH)
 		model.error = fail(service, number);
 	entry = remember(&service->tables[kind], &model, members);
 	free(buffer);
