@@ -14,7 +14,7 @@
 #define CHARACTER_WIDTH 7
 #define MIN_PLOT_WIDTH 640
 #define TABLE_WIDTH 190
-#define MIN_DECADE_WIDTH 5
+#define MIN_DECADE_WIDTH 7
 #define MAX_DECADE_WIDTH 90
 #define TIMES_Y 108
 #define ROWS_Y 120
@@ -22,7 +22,7 @@
 #define PULSE_HEIGHT 26
 #define LEVEL_HEIGHT 30
 /* A cell this many powers of ten above the shortest is drawn with a break. */
-#define BREAK_DECADES 2
+#define BREAK_DECADES 4
 
 #define INK "#1c2533"
 #define FAINT_INK "#64748b"
@@ -69,23 +69,22 @@ static void put_time(const struct picture *picture, int x, int y, const char *st
 static void lay_out(struct picture *picture)
 {
 	const struct outline *outline = picture->outline;
-	int label = 0, narrowest = strlen("wait"), end;
+	int label = 0, spare = MIN_PLOT_WIDTH, end;
 	double decades = 0, scale;
 
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
 		label = fmax(label, strlen(outline->rows[i].label));
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
-		narrowest = fmax(narrowest, strlen(DURATION_TEXT(outline->cells[i].ns)));
+		spare -= outline_label_length(outline, i) * CHARACTER_WIDTH;
 		decades += outline_decades(outline, i);
 	}
-	narrowest *= CHARACTER_WIDTH;
-	scale = (MIN_PLOT_WIDTH - narrowest * (int)outline->nr_cells) / fmax(decades, 1);
-	scale = fmin(fmax(scale, MIN_DECADE_WIDTH), MAX_DECADE_WIDTH);
-	narrowest = fmax(narrowest, (MIN_PLOT_WIDTH - scale * decades) / (outline->nr_cells ?: 1));
+	scale = fmin(fmax(spare / fmax(decades, 1), MIN_DECADE_WIDTH), MAX_DECADE_WIDTH);
+	spare = fmax(spare - scale * decades, 0) / (outline->nr_cells ?: 1);
 
 	picture->x[0] = PADDING + (label + 3) * (CHARACTER_WIDTH + 1);
 	for (unsigned int i = 0; i < outline->nr_cells; i++)
-		picture->x[i + 1] = picture->x[i] + narrowest + (int)(scale * outline_decades(outline, i));
+		picture->x[i + 1] = picture->x[i] + spare + outline_label_length(outline, i) * CHARACTER_WIDTH +
+				    (int)(scale * outline_decades(outline, i));
 	end = fmax(picture->x[outline->nr_cells], MIN_PLOT_WIDTH);
 	picture->width = end + TABLE_WIDTH + PADDING;
 	picture->rows_end = ROWS_Y + outline->nr_rows * ROW_HEIGHT + 8;

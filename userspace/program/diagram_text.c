@@ -4,13 +4,16 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "formats/escape.h"
 #include "formats/units.h"
 #include "program/outline.h"
 
 #define MAX_PANELS 4
-#define MIN_WIDTH 40
+#define MIN_ROOM 24
+/* With more rows than this, a further panel has only those that are on in it. */
+#define FEW_ROWS 8
 #define MAX_COLUMNS_A_DECADE 6
 
 struct glyphs {
@@ -45,23 +48,19 @@ static int bracket_label(char out[UNITS_SIZE], const struct canvas *canvas, uint
 	return snprintf(out, UNITS_SIZE, "%s%" PRIu64, sign, times) - (int)strlen(sign) + 1;
 }
 
-/* Wide enough for any label, so that a wider cell is always a longer one. */
+/* What every cell needs so that the brackets have room for their labels */
 static int narrowest_cell(const struct canvas *canvas)
 {
 	const struct outline *outline = canvas->outline;
 	char label[UNITS_SIZE];
-	int width = 0, needed;
+	int width = 0;
 
-	for (unsigned int i = 0; i < outline->nr_cells; i++) {
-		needed = strlen(cell_label(label, &outline->cells[i])) + 1;
-		width = needed > width ? needed : width;
-	}
 	for (unsigned int i = 0; i < outline->nr_brackets; i++) {
 		const struct outline_bracket *bracket = &outline->brackets[i];
 		int cells = bracket->end - bracket->first ?: 1;
+		int needed = bracket_label(label, canvas, bracket->times) + 2;
 
-		needed = (bracket_label(label, canvas, bracket->times) + 2 + cells - 1) / cells;
-		width = needed > width ? needed : width;
+		width = MAX(width, (needed + cells - 1) / cells);
 	}
 	return width;
 }
@@ -69,18 +68,21 @@ static int narrowest_cell(const struct canvas *canvas)
 static void lay_out(struct canvas *canvas)
 {
 	const struct outline *outline = canvas->outline;
-	int narrowest = narrowest_cell(canvas);
+	int narrowest = narrowest_cell(canvas), spare = canvas->room;
+	int least[OUTLINE_CELLS];
 	double decades = 0, scale;
 
-	for (unsigned int i = 0; i < outline->nr_cells; i++)
+	for (unsigned int i = 0; i < outline->nr_cells; i++) {
+		least[i] = MAX(narrowest, outline_label_length(outline, i) + 1);
+		spare -= least[i];
 		decades += outline_decades(outline, i);
-	scale = (canvas->room - narrowest * (int)outline->nr_cells) / fmax(decades, 1);
-	scale = scale < 0 ? 1 : fmin(scale, MAX_COLUMNS_A_DECADE);
+	}
+	scale = spare < 0 ? 1 : fmin(spare / fmax(decades, 1), MAX_COLUMNS_A_DECADE);
 
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
-		int width = narrowest + (int)(scale * outline_decades(outline, i));
+		int width = least[i] + (int)(scale * outline_decades(outline, i));
 
-		canvas->left[i + 1] = canvas->left[i] + (width < canvas->room ? width : canvas->room);
+		canvas->left[i + 1] = canvas->left[i] + MIN(width, canvas->room);
 	}
 }
 
@@ -104,6 +106,13 @@ static void draw_times(const struct canvas *canvas, unsigned int first, unsigned
 static void draw_row(const struct canvas *canvas, const struct outline_row *row,
 		     unsigned int first, unsigned int end)
 {
+	uint64_t used = 0;
+
+	for (unsigned int i = first; i < end; i++)
+		used |= canvas->outline->cells[i].on;
+	if (first && canvas->outline->nr_rows > FEW_ROWS && !(used >> row->line & 1))
+		return;
+
 	fprintf(canvas->out, "%-*s", canvas->margin, row->label);
 	for (unsigned int i = first; i < end; i++) {
 		bool on = canvas->outline->cells[i].on >> row->line & 1;
@@ -139,8 +148,8 @@ static void draw_level(const struct canvas *canvas, unsigned int level, unsigned
 
 	for (unsigned int i = 0; i < outline->nr_brackets; i++) {
 		const struct outline_bracket *bracket = &outline->brackets[i];
-		unsigned int from = bracket->first > first ? bracket->first : first;
-		unsigned int to = bracket->end < end ? bracket->end : end;
+		unsigned int from = MAX(bracket->first, first);
+		unsigned int to = MIN(bracket->end, end);
 
 		if (bracket->level != level || from >= to)
 			continue;
@@ -185,11 +194,11 @@ static void draw_summary(const struct canvas *canvas, unsigned int drawn)
 		fputs("No line is ever on.\n", canvas->out);
 		return;
 	}
-	fprintf(canvas->out, "\n%-*s%-13s%s\n", canvas->margin, "", "duty cycle", "longest on");
+	fprintf(canvas->out, "\n%-*s%-14s%s\n", canvas->margin, "", "duty cycle", "longest on");
 	for (unsigned int i = 0; i < outline->nr_rows; i++) {
 		const struct outline_row *row = &outline->rows[i];
 
-		fprintf(canvas->out, "%-*s%-13s%s\n", canvas->margin, row->label, row->duty, row->longest);
+		fprintf(canvas->out, "%-*s%-14s%s\n", canvas->margin, row->label, row->duty, row->longest);
 	}
 }
 
@@ -197,14 +206,9 @@ static void draw(struct canvas *canvas, const struct diagram_options *options)
 {
 	const struct outline *outline = canvas->outline;
 
-	for (unsigned int i = 0; i < outline->nr_rows; i++) {
-		int needed = strlen(outline->rows[i].label) + 2;
-
-		canvas->margin = needed > canvas->margin ? needed : canvas->margin;
-	}
-	canvas->room = (int)(options->width > MIN_WIDTH ? options->width : MIN_WIDTH) - canvas->margin;
-	if (canvas->room < MIN_WIDTH / 2)
-		canvas->room = MIN_WIDTH / 2;
+	for (unsigned int i = 0; i < outline->nr_rows; i++)
+		canvas->margin = MAX(canvas->margin, (int)strlen(outline->rows[i].label) + 2);
+	canvas->room = MAX((int)options->width - canvas->margin, MIN_ROOM);
 	lay_out(canvas);
 
 	fprintf(canvas->out, "%s\n", ESCAPED(options->title));

@@ -141,12 +141,21 @@ static void sketch_cells(struct outline *outline, const struct program *program,
 		close_bracket(&sketch);
 }
 
+/* Four figures, with an exponent only where the zeros would be hard to count */
+static void put_percent(struct outline_row *row, double percent)
+{
+	if (percent < 1e-4 && percent >= 1e-6)
+		snprintf(row->duty, sizeof(row->duty), "%.8f %%", percent);
+	else
+		snprintf(row->duty, sizeof(row->duty), "%.4g %%", percent);
+}
+
 static void describe_line(struct outline_row *row, const struct program_summary *summary, unsigned int line)
 {
 	uint64_t longest = summary_longest_on(summary, line);
 
 	row->line = line;
-	snprintf(row->duty, sizeof(row->duty), "%.4g %%", 100 * summary_duty(summary, line));
+	put_percent(row, 100 * summary_duty(summary, line));
 	snprintf(row->longest, sizeof(row->longest), "%s", longest == SPAN_MAX ? "for ever" : DURATION_TEXT(longest));
 }
 
@@ -237,6 +246,19 @@ struct outline *outline_make(const struct program *program, const struct diagram
 	sketch_cells(outline, program, options->scans ?: 1);
 	choose_rows(outline, program, options->conf);
 	return outline;
+}
+
+int outline_label_length(const struct outline *outline, unsigned int cell)
+{
+	size_t longest = strlen("wait");
+
+	for (unsigned int i = 0; i < outline->nr_cells; i++) {
+		uint64_t ns = outline->cells[i].ns;
+
+		if (ns <= outline->cells[cell].ns && longest < strlen(DURATION_TEXT(ns)))
+			longest = strlen(DURATION_TEXT(ns));
+	}
+	return longest;
 }
 
 double outline_decades(const struct outline *outline, unsigned int cell)

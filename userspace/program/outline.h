@@ -52,6 +52,8 @@ struct outline {
 struct outline *outline_make(const struct program *program,
 			     const struct diagram_options *options);
 
+/* Room for the label of this cell or a shorter one, so that wider is longer. */
+int outline_label_length(const struct outline *outline, unsigned int cell);
 /* By how many powers of ten a cell outlasts the shortest. */
 double outline_decades(const struct outline *outline, unsigned int cell);
 
