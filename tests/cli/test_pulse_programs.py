@@ -110,6 +110,20 @@ def test_the_program_goes_on_after_its_run_is_ended(
     assert told(run.output)["ending"] == ending and "keeper" in run.output
 
 
+@pytest.mark.parametrize("programmer", ["waiting", "paused"])
+def test_abort_reaches_a_program_that_stands_still(nmr1, case, programmer):
+    if programmer == "paused":
+        run = nmr1.start(*case("repeats"), "n=forever")
+        lab.wait_for_status(programmer="running")
+        nmr1.run("spectrometer", "pause")
+    else:
+        run = nmr1.start(*case("waits"))
+    lab.wait_for_status(programmer=programmer)
+    nmr1.run("abort")
+    assert run.finish() == 6
+    assert told(run.output)["ending"] == 6
+
+
 def test_ctrl_c_stops_and_a_second_one_aborts(nmr1, case):
     run = nmr1.start(*case("duration"), "line=tx", "seconds=600")
     lab.wait_for(lambda: outputs() == 1)

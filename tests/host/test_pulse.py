@@ -14,7 +14,7 @@ TX, X, Y, MINUS_X, MINUS_Y, RX, ACQUIRE = 1, 0, 2, 4, 6, 8, 16
 
 # As in the examples' symbols.sym
 P90, DEAD, WINDOW, TAU = 5 * US, 20 * US, 800 * US, MS
-LISTEN = [(RX | ACQUIRE, US), (RX, WINDOW - US)]
+LISTEN = [(RX | ACQUIRE, 10 * US), (RX, WINDOW - 10 * US)]
 RELAX = [(0, SECOND)]
 
 

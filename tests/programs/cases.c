@@ -20,7 +20,8 @@ static void blip_10(void)
 
 static void duration(void)
 {
-	pulse_on(pulse_line(pulse_text("line")), strtod(pulse_text("seconds"), NULL));
+	pulse_on(pulse_line(pulse_text("line")),
+		 strtod(pulse_text("seconds"), NULL));
 }
 
 static void symbols(void)
@@ -186,7 +187,8 @@ static int play(void (*sequence)(void))
 
 	getrusage(RUSAGE_SELF, &usage);
 	printf("ending=%d scans=%llu experiments=%llu played_ns=%llu peak_kib=%ld\n",
-	       ending, run->scans, run->experiments, run->played_ns, usage.ru_maxrss);
+	       ending, run->scans, run->experiments, run->played_ns,
+	       usage.ru_maxrss);
 	return ending;
 }
 

@@ -19,7 +19,12 @@ struct sample {
 	uint32_t count;
 };
 
-enum fate { FATE_RETURNED, FATE_ENDED, FATE_STILL_GOING, FATE_FAULT };
+enum fate {
+	FATE_RETURNED,
+	FATE_ENDED,
+	FATE_STILL_GOING,
+	FATE_FAULT
+};
 
 struct playing {
 	struct spm_step steps[MAX_STEPS + 16];
@@ -53,7 +58,8 @@ static inline struct spectrometer_state random_playing_state(void)
 	return state;
 }
 
-static inline struct spectrometer_state random_state_with(uint8_t op, uint32_t target)
+static inline struct spectrometer_state random_state_with(uint8_t op,
+							  uint32_t target)
 {
 	struct spectrometer_state state = random_playing_state();
 
@@ -81,16 +87,22 @@ static inline void generate_nest(struct sample *sample)
 
 		for (uint32_t i = 0; i < loops; i++) {
 			open[i] = sample->count;
-			states[sample->count++] = random_state_with(SPECTROMETER_OP_LOOP, 0);
+			states[sample->count++] =
+				random_state_with(SPECTROMETER_OP_LOOP, 0);
 			if (routines > 4 && below(3))
 				states[open[i]].count = 1;
 		}
 		states[sample->count++] = random_state_with(
-			routine + 1 < routines ? SPECTROMETER_OP_CALL : SPECTROMETER_OP_NEXT, next);
+			routine + 1 < routines ? SPECTROMETER_OP_CALL :
+						 SPECTROMETER_OP_NEXT,
+			next);
 		while (loops--)
-			states[sample->count++] = random_state_with(SPECTROMETER_OP_END_LOOP, open[loops]);
+			states[sample->count++] = random_state_with(
+				SPECTROMETER_OP_END_LOOP, open[loops]);
 		states[sample->count++] = random_state_with(
-			routine ? SPECTROMETER_OP_RETURN : SPECTROMETER_OP_RETURN + below(3), 0);
+			routine ? SPECTROMETER_OP_RETURN :
+				  SPECTROMETER_OP_RETURN + below(3),
+			0);
 	}
 }
 
@@ -104,22 +116,31 @@ static inline void generate(struct sample *sample)
 	} else {
 		sample->count = 1 + below(10);
 		for (uint32_t i = 0; i < sample->count; i++)
-			sample->states[i] = random_state_with(below(7), below(sample->count));
+			sample->states[i] = random_state_with(
+				below(7), below(sample->count));
 	}
 	while (damage--)
-		sample->states[below(sample->count)] = random_state_with(below(7), below(sample->count));
+		sample->states[below(sample->count)] =
+			random_state_with(below(7), below(sample->count));
 }
 
-static inline void naive_sound(struct playing *playing, const struct spectrometer_state *state)
+static inline void naive_sound(struct playing *playing,
+			       const struct spectrometer_state *state)
 {
 	uint64_t rest = state->duration_ns - state->strobe_ns;
 	struct spm_step *steps = playing->steps;
 
 	if (state->flags & SPECTROMETER_STATE_WAIT)
-		steps[playing->count++] = (struct spm_step){ 0, state->outputs, state->duration_ns, 0 };
+		steps[playing->count++] = (struct spm_step){ 0, state->outputs,
+							     state->duration_ns,
+							     0 };
 	if (state->strobe)
-		steps[playing->count++] = (struct spm_step){ state->strobe_ns, state->outputs ^ state->strobe, rest, 0 };
-	steps[playing->count++] = (struct spm_step){ rest, state->outputs, 0, state->conditions };
+		steps[playing->count++] =
+			(struct spm_step){ state->strobe_ns,
+					   state->outputs ^ state->strobe, rest,
+					   0 };
+	steps[playing->count++] =
+		(struct spm_step){ rest, state->outputs, 0, state->conditions };
 }
 
 struct naive_stack {
@@ -130,12 +151,14 @@ struct naive_stack {
 	uint32_t depth;
 };
 
-static inline bool naive_push(struct naive_stack *stack, const struct sample *sample, uint32_t opener)
+static inline bool naive_push(struct naive_stack *stack,
+			      const struct sample *sample, uint32_t opener)
 {
 	uint32_t alike = 0;
 
 	for (uint32_t i = 0; i < stack->depth; i++)
-		alike += sample->states[stack->frames[i].opener].op == sample->states[opener].op;
+		alike += sample->states[stack->frames[i].opener].op ==
+			 sample->states[opener].op;
 	if (alike == SPECTROMETER_MAX_DEPTH)
 		return false;
 	stack->frames[stack->depth].opener = opener;
@@ -144,30 +167,39 @@ static inline bool naive_push(struct naive_stack *stack, const struct sample *sa
 }
 
 /* With @hurry, every loop plays once: that meets the same faults, sooner. */
-static inline enum fate naive_play(const struct sample *sample, struct playing *playing, bool hurry)
+static inline enum fate naive_play(const struct sample *sample,
+				   struct playing *playing, bool hurry)
 {
 	struct naive_stack stack = { 0 };
 	bool again = false;
 
 	for (uint32_t at = 0; playing->count < MAX_STEPS;) {
 		const struct spectrometer_state *state = &sample->states[at];
-		uint32_t top = stack.depth ? stack.frames[stack.depth - 1].opener : 0;
-		uint32_t times = state->op == SPECTROMETER_OP_NEXT && state->count ? state->count : 1;
+		uint32_t top =
+			stack.depth ? stack.frames[stack.depth - 1].opener : 0;
+		uint32_t times = state->op == SPECTROMETER_OP_NEXT &&
+						 state->count ?
+					 state->count :
+					 1;
 
 		if (state->op == SPECTROMETER_OP_END)
 			return FATE_ENDED;
 		while (times--)
 			naive_sound(playing, state);
 
-		if (state->op == SPECTROMETER_OP_LOOP || state->op == SPECTROMETER_OP_CALL) {
+		if (state->op == SPECTROMETER_OP_LOOP ||
+		    state->op == SPECTROMETER_OP_CALL) {
 			if (!again && !naive_push(&stack, sample, at))
 				return FATE_FAULT;
 			again = false;
-			at = state->op == SPECTROMETER_OP_CALL ? state->target : at + 1;
+			at = state->op == SPECTROMETER_OP_CALL ? state->target :
+								 at + 1;
 		} else if (state->op == SPECTROMETER_OP_END_LOOP) {
-			if (!stack.depth || top != state->target || sample->states[top].op != SPECTROMETER_OP_LOOP)
+			if (!stack.depth || top != state->target ||
+			    sample->states[top].op != SPECTROMETER_OP_LOOP)
 				return FATE_FAULT;
-			again = !hurry && stack.frames[stack.depth - 1].pass++ < sample->states[top].count;
+			again = !hurry && stack.frames[stack.depth - 1].pass++ <
+						  sample->states[top].count;
 			stack.depth -= !again;
 			at = again ? top : at + 1;
 		} else if (state->op == SPECTROMETER_OP_RETURN) {
@@ -177,7 +209,8 @@ static inline enum fate naive_play(const struct sample *sample, struct playing *
 				return FATE_FAULT;
 			at = top + 1;
 		} else {
-			at = state->op == SPECTROMETER_OP_JUMP ? state->target : at + 1;
+			at = state->op == SPECTROMETER_OP_JUMP ? state->target :
+								 at + 1;
 		}
 		if (at == sample->count)
 			return FATE_FAULT;

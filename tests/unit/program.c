@@ -29,8 +29,13 @@ static enum fate load_random(struct program *program)
 		fate = naive_fate(&sample);
 	} while (fate == FATE_FAULT || fate == FATE_RETURNED);
 
-	assert_int_equal(program_from_pb(program, &(struct pb){ .states = sample.states, .count = sample.count }, below(4)), 0);
-	assert_int_equal(program->summary.extent, fate == FATE_ENDED ? PROGRAM_FINITE : PROGRAM_ENDLESS);
+	assert_int_equal(program_from_pb(program,
+					 &(struct pb){ .states = sample.states,
+						       .count = sample.count },
+					 below(4)),
+			 0);
+	assert_int_equal(program->summary.extent,
+			 fate == FATE_ENDED ? PROGRAM_FINITE : PROGRAM_ENDLESS);
 	played.count = 0;
 	return naive_play(&sample, &played, false);
 }
@@ -131,12 +136,19 @@ static void multiplying_gives_the_sums_of_a_finite_program(void **unused)
 			assert_int_equal(once->ns, counted.ns);
 			assert_int_equal(once->waits, counted.waits);
 			assert_int_equal(once->scans, counted.scans);
-			assert_int_equal(once->experiments, counted.experiments);
+			assert_int_equal(once->experiments,
+					 counted.experiments);
 			for (size_t i = 0; i < 3; i++) {
-				struct span_line line = measure(used_lines[i], program.idle);
+				struct span_line line =
+					measure(used_lines[i], program.idle);
 
-				assert_int_equal(once->line[used_lines[i]].on_ns, line.on_ns);
-				assert_int_equal(summary_longest_on(&program.summary, used_lines[i]), line.longest_ns);
+				assert_int_equal(
+					once->line[used_lines[i]].on_ns,
+					line.on_ns);
+				assert_int_equal(
+					summary_longest_on(&program.summary,
+							   used_lines[i]),
+					line.longest_ns);
 			}
 			done++;
 		}
@@ -144,7 +156,8 @@ static void multiplying_gives_the_sums_of_a_finite_program(void **unused)
 	}
 }
 
-static void an_endless_program_has_the_on_times_of_its_first_rounds(void **unused)
+static void
+an_endless_program_has_the_on_times_of_its_first_rounds(void **unused)
 {
 	(void)unused;
 	for (int done = 0; done < SAMPLES / 4;) {
@@ -152,12 +165,18 @@ static void an_endless_program_has_the_on_times_of_its_first_rounds(void **unuse
 		const struct program_summary *summary = &program.summary;
 
 		load_random(&program);
-		if (summary->extent == PROGRAM_ENDLESS && count_up().ns > summary->once.ns + 2 * summary->round.ns) {
+		if (summary->extent == PROGRAM_ENDLESS &&
+		    count_up().ns > summary->once.ns + 2 * summary->round.ns) {
 			for (size_t i = 0; i < 3; i++) {
-				struct span_line line = measure(used_lines[i], program.idle);
+				struct span_line line =
+					measure(used_lines[i], program.idle);
 
-				assert_int_equal(summary_longest_on(summary, used_lines[i]),
-						 line.tail_ns >= summary->round.ns ? SPAN_MAX : line.longest_ns);
+				assert_int_equal(
+					summary_longest_on(summary,
+							   used_lines[i]),
+					line.tail_ns >= summary->round.ns ?
+						SPAN_MAX :
+						line.longest_ns);
 			}
 			done++;
 		}
@@ -170,7 +189,8 @@ static size_t widest_line(const char *text)
 	size_t widest = 0;
 
 	for (; *text; text += strcspn(text, "\n") + 1)
-		if (strncmp(text, "Total", 5) != 0 && widest < strcspn(text, "\n"))
+		if (strncmp(text, "Total", 5) != 0 &&
+		    widest < strcspn(text, "\n"))
 			widest = strcspn(text, "\n");
 	return widest;
 }
@@ -183,7 +203,11 @@ static void a_diagram_keeps_to_its_width(void **unused)
 	conf_defaults(&conf);
 	for (int i = 0; i < SAMPLES / 10; i++) {
 		struct diagram_options options = {
-			.title = "random", .conf = &conf, .scans = below(9), .width = 45 + below(90), .ascii = true,
+			.title = "random",
+			.conf = &conf,
+			.scans = below(9),
+			.width = 45 + below(90),
+			.ascii = true,
 		};
 		struct program program;
 		char *text;
@@ -202,8 +226,10 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(jumping_over_quiet_loops_loses_no_edge),
-		cmocka_unit_test(multiplying_gives_the_sums_of_a_finite_program),
-		cmocka_unit_test(an_endless_program_has_the_on_times_of_its_first_rounds),
+		cmocka_unit_test(
+			multiplying_gives_the_sums_of_a_finite_program),
+		cmocka_unit_test(
+			an_endless_program_has_the_on_times_of_its_first_rounds),
 		cmocka_unit_test(a_diagram_keeps_to_its_width),
 	};
 

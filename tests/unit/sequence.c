@@ -14,7 +14,8 @@
 
 static struct playing expected;
 
-static enum spm_flaw check(const struct spectrometer_state *states, uint32_t count)
+static enum spm_flaw check(const struct spectrometer_state *states,
+			   uint32_t count)
 {
 	struct spm_check_note *notes = calloc(count, sizeof(*notes));
 	uint32_t where = count;
@@ -28,16 +29,21 @@ static enum spm_flaw check(const struct spectrometer_state *states, uint32_t cou
 }
 
 /* Steps through what is expected, and returns what the stepper says next. */
-static enum spm_stepped compare_steps(const struct spectrometer_state *memory, uint32_t address, uint32_t calls)
+static enum spm_stepped compare_steps(const struct spectrometer_state *memory,
+				      uint32_t address, uint32_t calls)
 {
-	struct spectrometer_state call = { .op = SPECTROMETER_OP_CALL, .target = address, .count = calls };
+	struct spectrometer_state call = { .op = SPECTROMETER_OP_CALL,
+					   .target = address,
+					   .count = calls };
 	struct spm_stepper stepper = { 0 };
 	struct spm_step step;
 
 	spm_stepper_feed(&stepper, &call);
 	for (size_t i = 0; i < expected.count; i++) {
-		assert_int_equal(spm_stepper_next(&stepper, memory, &step), SPM_STEPPED);
-		assert_int_equal(step.duration_ns, expected.steps[i].duration_ns);
+		assert_int_equal(spm_stepper_next(&stepper, memory, &step),
+				 SPM_STEPPED);
+		assert_int_equal(step.duration_ns,
+				 expected.steps[i].duration_ns);
 		assert_int_equal(step.outputs, expected.steps[i].outputs);
 		assert_int_equal(step.rest_ns, expected.steps[i].rest_ns);
 		assert_int_equal(step.conditions, expected.steps[i].conditions);
@@ -45,7 +51,8 @@ static enum spm_stepped compare_steps(const struct spectrometer_state *memory, u
 	return spm_stepper_next(&stepper, memory, &step);
 }
 
-static void the_checker_refuses_exactly_the_programs_that_would_fault(void **unused)
+static void
+the_checker_refuses_exactly_the_programs_that_would_fault(void **unused)
 {
 	unsigned int seen[SPM_FLAW_CANNOT_WAIT + 1] = { 0 };
 	struct sample sample;
@@ -56,11 +63,13 @@ static void the_checker_refuses_exactly_the_programs_that_would_fault(void **unu
 
 		generate(&sample);
 		flaw = check(sample.states, sample.count);
-		assert_int_equal(flaw != SPM_FLAW_NONE, naive_fate(&sample) == FATE_FAULT);
+		assert_int_equal(flaw != SPM_FLAW_NONE,
+				 naive_fate(&sample) == FATE_FAULT);
 		seen[flaw]++;
 	}
 	assert_true(seen[SPM_FLAW_NONE] > 10000);
-	for (int flaw = SPM_FLAW_RUNS_OFF_END; flaw <= SPM_FLAW_CALLS_TOO_DEEP; flaw++)
+	for (int flaw = SPM_FLAW_RUNS_OFF_END; flaw <= SPM_FLAW_CALLS_TOO_DEEP;
+	     flaw++)
 		assert_true(seen[flaw] > 100);
 }
 
@@ -80,13 +89,15 @@ static void the_stepper_plays_what_the_naive_interpreter_plays(void **unused)
 		if (naive_fate(&sample) == FATE_FAULT)
 			continue;
 		expected.count = 0;
-		for (uint32_t call = 0; call < (calls ?: 1) && fate == FATE_RETURNED; call++)
+		for (uint32_t call = 0;
+		     call < (calls ?: 1) && fate == FATE_RETURNED; call++)
 			fate = naive_play(&sample, &expected, false);
 
 		memcpy(memory + address, sample.states, sizeof(sample.states));
 		next = compare_steps(memory, address, calls);
 		if (fate != FATE_STILL_GOING)
-			assert_int_equal(next, fate == FATE_ENDED ? SPM_ENDED : SPM_HUNGRY);
+			assert_int_equal(next, fate == FATE_ENDED ? SPM_ENDED :
+								    SPM_HUNGRY);
 		seen[fate]++;
 	}
 	for (int fate = 0; fate < FATE_FAULT; fate++)
@@ -105,7 +116,8 @@ static void build(struct block *block, unsigned int depth)
 		if (depth && below(4)) {
 			build(&inner, depth - 1);
 		} else {
-			struct spectrometer_state state = random_playing_state();
+			struct spectrometer_state state =
+				random_playing_state();
 
 			naive_sound(&expected, &state);
 			assert_int_equal(block_add(&inner, &state, 1), 0);
@@ -114,16 +126,20 @@ static void build(struct block *block, unsigned int depth)
 		if (expected.count + 2 * length > MAX_STEPS / 2)
 			times = 1;
 		for (uint32_t pass = 1; pass < times; pass++) {
-			memcpy(expected.steps + expected.count, expected.steps + first, length * sizeof(*expected.steps));
+			memcpy(expected.steps + expected.count,
+			       expected.steps + first,
+			       length * sizeof(*expected.steps));
 			expected.count += length;
 		}
 		assert_int_equal(block_repeat(&inner, times), 0);
-		assert_int_equal(block_add(block, inner.states, inner.count), 0);
+		assert_int_equal(block_add(block, inner.states, inner.count),
+				 0);
 		block_free(&inner);
 	}
 }
 
-static void nested_repeats_that_share_states_play_as_if_written_out(void **unused)
+static void
+nested_repeats_that_share_states_play_as_if_written_out(void **unused)
 {
 	(void)unused;
 	for (int i = 0; i < 3000; i++) {
@@ -132,7 +148,8 @@ static void nested_repeats_that_share_states_play_as_if_written_out(void **unuse
 		expected.count = 0;
 		build(&block, below(6));
 		assert_int_equal(block_seal(&block, SPECTROMETER_OP_RETURN), 0);
-		assert_int_equal(check(block.states, block.count), SPM_FLAW_NONE);
+		assert_int_equal(check(block.states, block.count),
+				 SPM_FLAW_NONE);
 		assert_int_equal(compare_steps(block.states, 0, 1), SPM_HUNGRY);
 		block_free(&block);
 	}
@@ -141,9 +158,12 @@ static void nested_repeats_that_share_states_play_as_if_written_out(void **unuse
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(the_checker_refuses_exactly_the_programs_that_would_fault),
-		cmocka_unit_test(the_stepper_plays_what_the_naive_interpreter_plays),
-		cmocka_unit_test(nested_repeats_that_share_states_play_as_if_written_out),
+		cmocka_unit_test(
+			the_checker_refuses_exactly_the_programs_that_would_fault),
+		cmocka_unit_test(
+			the_stepper_plays_what_the_naive_interpreter_plays),
+		cmocka_unit_test(
+			nested_repeats_that_share_states_play_as_if_written_out),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

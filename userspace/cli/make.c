@@ -40,7 +40,8 @@ static void find_library(struct build *build)
 
 		snprintf(build->include, PATH_ROOM, "%s/include", prefix);
 		snprintf(build->lib, PATH_ROOM, "%s/lib", prefix);
-		if (has_file(build->include, "spectrometer/pulse.h") && has_file(build->lib, "libspectrometer.so"))
+		if (has_file(build->include, "spectrometer/pulse.h") &&
+		    has_file(build->lib, "libspectrometer.so"))
 			return;
 	}
 	snprintf(build->include, PATH_ROOM, "%s", INCLUDEDIR);
@@ -57,19 +58,24 @@ static bool is_c_source(const char *path)
 /* A compiler takes a name that starts with '-' or '@' for options. */
 static void set_path(char out[PATH_ROOM], const char *path, size_t length)
 {
-	snprintf(out, PATH_ROOM, "%s%.*s", strchr("-@", *path) ? "./" : "", (int)length, path);
+	snprintf(out, PATH_ROOM, "%s%.*s", strchr("-@", *path) ? "./" : "",
+		 (int)length, path);
 }
 
 static int run_compiler(const char *const *words)
 {
 	pid_t child;
 	int status;
-	int error = posix_spawnp(&child, words[0], NULL, NULL, (char *const *)words, environ);
+	int error = posix_spawnp(&child, words[0], NULL, NULL,
+				 (char *const *)words, environ);
 
 	if (error)
-		return cli_fail(STATUS_FAILED, "cannot run the C compiler '%s': %s; install gcc, or set CC",
-				words[0], strerror(error));
-	if (TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 || !WIFEXITED(status))
+		return cli_fail(
+			STATUS_FAILED,
+			"cannot run the C compiler '%s': %s; install gcc, or set CC",
+			words[0], strerror(error));
+	if (TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 ||
+	    !WIFEXITED(status))
 		return cli_fail(STATUS_FAILED, "the C compiler did not finish");
 	return status ? STATUS_USAGE : STATUS_DONE;
 }
@@ -88,7 +94,10 @@ static int compile(const struct build *build, char **extra, int nr_extra)
 	};
 	/* clang-format on */
 	char *compiler = strdup(getenv("CC") ?: ""), *rest = NULL;
-	const char **words = compiler ? calloc(strlen(compiler) + FIXED_WORDS + nr_extra, sizeof(*words)) : NULL;
+	const char **words =
+		compiler ? calloc(strlen(compiler) + FIXED_WORDS + nr_extra,
+				  sizeof(*words)) :
+			   NULL;
 	const char **next = words;
 	int status;
 
@@ -97,7 +106,8 @@ static int compile(const struct build *build, char **extra, int nr_extra)
 		return cli_fail(STATUS_FAILED, "out of memory");
 	}
 	/* CC may have words of its own, as in "ccache gcc". */
-	for (char *word = strtok_r(compiler, " ", &rest); word; word = strtok_r(NULL, " ", &rest))
+	for (char *word = strtok_r(compiler, " ", &rest); word;
+	     word = strtok_r(NULL, " ", &rest))
 		*next++ = word;
 	if (next == words)
 		*next++ = "cc";
@@ -113,7 +123,9 @@ static int compile(const struct build *build, char **extra, int nr_extra)
 
 static int make_main(int argc, char **argv)
 {
-	static const struct option known[] = { { "output", required_argument, NULL, 'o' }, { 0 } };
+	static const struct option known[] = {
+		{ "output", required_argument, NULL, 'o' }, { 0 }
+	};
 	const char *output = NULL, *source;
 	struct build build;
 
@@ -122,17 +134,24 @@ static int make_main(int argc, char **argv)
 	cli_expect_arguments(argc, argv, 1, -1);
 	source = argv[optind++];
 	if (!is_c_source(source))
-		return cli_usage_error("%s is not a C file: its name must end in .c; a .pb file needs no compiling", source);
+		return cli_usage_error(
+			"%s is not a C file: its name must end in .c; a .pb file needs no compiling",
+			source);
 	if (access(source, R_OK))
 		return cli_fail(STATUS_USAGE, "%s: %m", source);
 	if (output && (!*output || is_c_source(output)))
-		return cli_usage_error("'%s' is no name for the executable", output);
+		return cli_usage_error("'%s' is no name for the executable",
+				       output);
 
 	set_path(build.source, source, strlen(source));
-	set_path(build.output, output ?: source, output ? strlen(output) : strlen(source) - strlen(".c"));
+	set_path(build.output, output ?: source,
+		 output ? strlen(output) : strlen(source) - strlen(".c"));
 	find_library(&build);
 	if (!has_file(build.include, "spectrometer/pulse.h"))
-		return cli_fail(STATUS_FAILED, "%s/spectrometer/pulse.h is missing: install the library's headers", build.include);
+		return cli_fail(
+			STATUS_FAILED,
+			"%s/spectrometer/pulse.h is missing: install the library's headers",
+			build.include);
 	return compile(&build, argv + optind, argc - optind);
 }
 
@@ -142,8 +161,8 @@ COMMAND(make) = {
 	.summary = "compile a pulse program written in C",
 	.arguments = "PROGRAM.c [-o FILE] [-- COMPILER-ARGUMENT...]",
 	.help = "Compile PROGRAM.c to the executable PROGRAM beside it, with the compiler that\n"
-		"CC names, or cc. Needs neither ownership nor the device. There are examples in\n"
-		DATADIR "/spectrometer/examples.\n\n"
+		"CC names, or cc. Needs neither ownership nor the device. There are examples in\n" DATADIR
+		"/spectrometer/examples.\n\n"
 		"  -o, --output FILE  name the executable\n",
 	.run = make_main,
 };

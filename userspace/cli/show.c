@@ -33,7 +33,9 @@ struct show {
 
 static int report_overflow(const struct show *show)
 {
-	return cli_fail(STATUS_USAGE, "%s: the time overflows: it is more than 584 years", show->path);
+	return cli_fail(STATUS_USAGE,
+			"%s: the time overflows: it is more than 584 years",
+			show->path);
 }
 
 static int list_edges(const struct show *show)
@@ -42,7 +44,8 @@ static int list_edges(const struct show *show)
 	enum edge_kind kind = EDGE_CHANGE;
 	struct spectrometer_edge edge;
 
-	for (uint64_t left = show->edges; left && kind == EDGE_CHANGE && !ferror(stdout); left--) {
+	for (uint64_t left = show->edges;
+	     left && kind == EDGE_CHANGE && !ferror(stdout); left--) {
 		kind = edge_next(&walk, &edge);
 		if (kind == EDGE_CHANGE)
 			printf("%llu 0x%llx\n", edge.time_ns, edge.outputs);
@@ -50,15 +53,18 @@ static int list_edges(const struct show *show)
 			printf("%llu end\n", edge.time_ns);
 	}
 	if (kind == EDGE_UNKNOWN)
-		return cli_fail(STATUS_FAILED, "%s: the list stops here: only the first %u states that do not repeat are kept",
-				show->path, show->program.nr_stream);
+		return cli_fail(
+			STATUS_FAILED,
+			"%s: the list stops here: only the first %u states that do not repeat are kept",
+			show->path, show->program.nr_stream);
 	return kind == EDGE_OVERFLOW ? report_overflow(show) : STATUS_DONE;
 }
 
 static int write_vcd(const struct show *show, FILE *file)
 {
 	const struct program_summary *summary = &show->program.summary;
-	uint64_t left = summary->extent == PROGRAM_ENDLESS ? ENDLESS_VCD_EDGES : DEFAULT_VCD_EDGES;
+	uint64_t left = summary->extent == PROGRAM_ENDLESS ? ENDLESS_VCD_EDGES :
+							     DEFAULT_VCD_EDGES;
 	struct edge_walk walk = { .program = &show->program };
 	const char *names[SPECTROMETER_MAX_LINES];
 	struct spectrometer_edge edge;
@@ -72,16 +78,20 @@ static int write_vcd(const struct show *show, FILE *file)
 		left = show->edges;
 
 	vcd_begin(&vcd, file, summary_lines(summary), names);
-	for (; (kind = edge_next(&walk, &edge)) == EDGE_CHANGE && written < left; written++)
+	for (;
+	     (kind = edge_next(&walk, &edge)) == EDGE_CHANGE && written < left;
+	     written++)
 		vcd_edge(&vcd, edge.time_ns, edge.outputs);
 	if (kind == EDGE_END)
 		vcd_edge(&vcd, edge.time_ns, show->program.idle);
 	if (kind == EDGE_END || kind == EDGE_STEADY)
 		return vcd_end(&vcd, edge.time_ns, NULL);
 
-	cli_error("warning: %s has only the first %" PRIu64 " edges%s", show->vcd, written,
+	cli_error("warning: %s has only the first %" PRIu64 " edges%s",
+		  show->vcd, written,
 		  kind == EDGE_CHANGE ? "; --edges N sets how many" : "");
-	return vcd_end(&vcd, kind == EDGE_OVERFLOW ? 0 : edge.time_ns, "incomplete: the program goes on");
+	return vcd_end(&vcd, kind == EDGE_OVERFLOW ? 0 : edge.time_ns,
+		       "incomplete: the program goes on");
 }
 
 static unsigned int terminal_width(void)
@@ -89,7 +99,8 @@ static unsigned int terminal_width(void)
 	struct winsize size;
 	uint64_t columns;
 
-	if (!parse_unsigned(getenv("COLUMNS") ?: "", &columns) && columns && columns <= MAX_WIDTH)
+	if (!parse_unsigned(getenv("COLUMNS") ?: "", &columns) && columns &&
+	    columns <= MAX_WIDTH)
 		return columns;
 	if (!ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) && size.ws_col)
 		return size.ws_col;
@@ -116,10 +127,12 @@ static bool is_same_file(const char *a, const char *b)
 {
 	struct stat first, second;
 
-	return !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+	return !stat(a, &first) && !stat(b, &second) &&
+	       first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
-static int write_file(const struct show *show, const char *path, int (*writer)(const struct show *, FILE *))
+static int write_file(const struct show *show, const char *path,
+		      int (*writer)(const struct show *, FILE *))
 {
 	FILE *file;
 	int error;
@@ -127,7 +140,9 @@ static int write_file(const struct show *show, const char *path, int (*writer)(c
 	if (!path)
 		return STATUS_DONE;
 	if (is_same_file(path, show->path))
-		return cli_usage_error("%s is the program itself; name another file to write", path);
+		return cli_usage_error(
+			"%s is the program itself; name another file to write",
+			path);
 	file = fopen(path, "we");
 	if (!file)
 		return cli_fail(STATUS_FAILED, "cannot write %s: %m", path);
@@ -136,7 +151,9 @@ static int write_file(const struct show *show, const char *path, int (*writer)(c
 		error = errno ?: EIO;
 	if (fclose(file) && !error)
 		error = errno;
-	return error ? cli_fail(STATUS_FAILED, "cannot write %s: %s", path, strerror(error)) : STATUS_DONE;
+	return error ? cli_fail(STATUS_FAILED, "cannot write %s: %s", path,
+				strerror(error)) :
+		       STATUS_DONE;
 }
 
 static int print_diagram(const struct show *show)
@@ -161,18 +178,21 @@ static int present(const struct show *show)
 	bool diagram = !show->list_edges && !show->vcd && !show->svg;
 	int status;
 
-	if ((!show->list_edges || show->svg) && (summary->once.ns == SPAN_MAX || summary->round.ns == SPAN_MAX))
+	if ((!show->list_edges || show->svg) &&
+	    (summary->once.ns == SPAN_MAX || summary->round.ns == SPAN_MAX))
 		return report_overflow(show);
 	if (diagram)
 		return print_diagram(show);
 
-	status = write_file(show, show->svg, write_svg) ?: write_file(show, show->vcd, write_vcd);
+	status = write_file(show, show->svg, write_svg) ?:
+			 write_file(show, show->vcd, write_vcd);
 	if (!status && show->list_edges && !show->vcd)
 		status = list_edges(show);
 	return status;
 }
 
-static int load_and_present(struct show *show, char *const *symbols, struct diagnostics *diagnostics)
+static int load_and_present(struct show *show, char *const *symbols,
+			    struct diagnostics *diagnostics)
 {
 	int error, status;
 
@@ -181,10 +201,14 @@ static int load_and_present(struct show *show, char *const *symbols, struct diag
 		return STATUS_USAGE;
 	diagnostics_free(diagnostics);
 
-	error = program_load(&show->program, show->path, symbols, show->conf.kernel.idle, diagnostics);
+	error = program_load(&show->program, show->path, symbols,
+			     show->conf.kernel.idle, diagnostics);
 	if (error)
-		return error == -EIO || error == -ENOMEM || error == -EPROTO ? STATUS_FAILED : STATUS_USAGE;
-	summary_check_limits(&show->program.summary, show->path, &show->conf, diagnostics);
+		return error == -EIO || error == -ENOMEM || error == -EPROTO ?
+			       STATUS_FAILED :
+			       STATUS_USAGE;
+	summary_check_limits(&show->program.summary, show->path, &show->conf,
+			     diagnostics);
 	status = present(show);
 	program_free(&show->program);
 	return status;
@@ -199,10 +223,13 @@ static int take_option(struct show *show, int option)
 	else if (option == 'v')
 		show->vcd = optarg;
 	else
-		cause = parse_unsigned(optarg, option == 'e' ? &show->edges : &show->scans);
+		cause = parse_unsigned(optarg, option == 'e' ? &show->edges :
+							       &show->scans);
 	show->list_edges |= option == 'e';
 	if (cause)
-		return cli_usage_error("--%s: '%s' %s", option == 'e' ? "edges" : "scans", optarg, cause);
+		return cli_usage_error("--%s: '%s' %s",
+				       option == 'e' ? "edges" : "scans",
+				       optarg, cause);
 	return STATUS_DONE;
 }
 

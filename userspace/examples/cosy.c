@@ -23,7 +23,7 @@ static void cosy(void)
 			pulse_delay(t1(i));
 			pulse_on(tx | pulse_phase("x y -x -y y -x -y x"), p90);
 			pulse_delay(pulse_time("dead"));
-			pulse_strobe(rx, window, acquire, 1 * USEC);
+			pulse_strobe(rx, window, acquire, 10 * USEC);
 			pulse_relax(pulse_time("relax"));
 		}
 	}

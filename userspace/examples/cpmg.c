@@ -16,7 +16,7 @@ static void cpmg(void)
 			pulse_delay(tau - window / 2);
 			pulse_on(tx | pulse_phase("y"), 2 * p90);
 			pulse_delay(tau - window / 2);
-			pulse_strobe(rx, window, acquire, 1 * USEC);
+			pulse_strobe(rx, window, acquire, 10 * USEC);
 		}
 		pulse_relax(pulse_time("relax"));
 	}

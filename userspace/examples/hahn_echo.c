@@ -13,7 +13,7 @@ static void hahn_echo(void)
 		pulse_delay(tau);
 		pulse_on(tx | pulse_phase("y y x x"), 2 * p90);
 		pulse_delay(tau - window / 2);
-		pulse_strobe(rx, window, pulse_line("acquire"), 1 * USEC);
+		pulse_strobe(rx, window, pulse_line("acquire"), 10 * USEC);
 		pulse_relax(pulse_time("relax"));
 	}
 }

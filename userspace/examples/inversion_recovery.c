@@ -13,7 +13,7 @@ static void inversion_recovery(void)
 		pulse_delay(pulse_time("recovery"));
 		pulse_on(tx | pulse_phase("x x y y -x -x -y -y"), p90);
 		pulse_delay(pulse_time("dead"));
-		pulse_strobe(rx, pulse_time("window"), acquire, 1 * USEC);
+		pulse_strobe(rx, pulse_time("window"), acquire, 10 * USEC);
 		pulse_relax(pulse_time("relax"));
 	}
 }

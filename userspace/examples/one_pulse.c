@@ -10,7 +10,7 @@ static void one_pulse(void)
 	pulse_scans(pulse_count("scans")) {
 		pulse_on(tx | pulse_phase("x y -x -y"), pulse_time("p90"));
 		pulse_delay(pulse_time("dead"));
-		pulse_strobe(rx, pulse_time("window"), acquire, 1 * USEC);
+		pulse_strobe(rx, pulse_time("window"), acquire, 10 * USEC);
 		pulse_relax(pulse_time("relax"));
 	}
 }

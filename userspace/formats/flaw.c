@@ -17,21 +17,27 @@ static const char *const causes[] = {
 	[SPM_FLAW_NONE] = "there is no flaw",
 	[SPM_FLAW_MALFORMED] = "the state is malformed",
 	[SPM_FLAW_DURATION] = "a state must last from 1 ns to 36 years",
-	[SPM_FLAW_STROBE] = "a strobe needs lines, and must be shorter than its state",
+	[SPM_FLAW_STROBE] =
+		"a strobe needs lines, and must be shorter than its state",
 	[SPM_FLAW_LOOP_COUNT] = "a loop must play at least once",
 	[SPM_FLAW_TARGET] = "the target is outside the program",
 	[SPM_FLAW_RUNS_OFF_END] = "nothing follows the last state",
-	[SPM_FLAW_STRAY_END_LOOP] = "this END_LOOP is reached while its LOOP is not the innermost; look for a jump into or out of a loop",
-	[SPM_FLAW_RETURN_IN_LOOP] = "RTS is reached inside a loop that has not ended",
-	[SPM_FLAW_LOOPS_TOO_DEEP] = "loops nest more than 8 deep, or a loop is entered again before it has ended",
-	[SPM_FLAW_CALLS_TOO_DEEP] = "calls nest more than 8 deep, or a routine is called again before it has returned",
+	[SPM_FLAW_STRAY_END_LOOP] =
+		"this END_LOOP is reached while its LOOP is not the innermost; look for a jump into or out of a loop",
+	[SPM_FLAW_RETURN_IN_LOOP] =
+		"RTS is reached inside a loop that has not ended",
+	[SPM_FLAW_LOOPS_TOO_DEEP] =
+		"loops nest more than 8 deep, or a loop is entered again before it has ended",
+	[SPM_FLAW_CALLS_TOO_DEEP] =
+		"calls nest more than 8 deep, or a routine is called again before it has returned",
 };
 
 static uint64_t shortest_part(const struct spectrometer_state *state)
 {
 	uint64_t rest = state->duration_ns - state->strobe_ns;
 
-	return state->strobe && state->strobe_ns < rest ? state->strobe_ns : rest;
+	return state->strobe && state->strobe_ns < rest ? state->strobe_ns :
+							  rest;
 }
 
 char *flaw_describe(char out[FLAW_TEXT_SIZE], enum spm_flaw flaw,
@@ -42,18 +48,21 @@ char *flaw_describe(char out[FLAW_TEXT_SIZE], enum spm_flaw flaw,
 
 	switch (flaw) {
 	case SPM_FLAW_NO_SUCH_LINE:
-		snprintf(out, FLAW_TEXT_SIZE, "the back end (%s) has no line %d",
-			 can->name, __builtin_ffsll(missing) - 1);
+		snprintf(out, FLAW_TEXT_SIZE,
+			 "the back end (%s) has no line %d", can->name,
+			 __builtin_ffsll(missing) - 1);
 		break;
 	case SPM_FLAW_TOO_SHORT:
-		snprintf(out, FLAW_TEXT_SIZE,
-			 "%s is too short for the back end (%s), whose shortest state is %s",
-			 DURATION_TEXT(shortest_part(state)), can->name,
-			 DURATION_TEXT(can->shortest_ns));
+		snprintf(
+			out, FLAW_TEXT_SIZE,
+			"%s is too short for the back end (%s), whose shortest state is %s",
+			DURATION_TEXT(shortest_part(state)), can->name,
+			DURATION_TEXT(can->shortest_ns));
 		break;
 	case SPM_FLAW_CANNOT_WAIT:
 		snprintf(out, FLAW_TEXT_SIZE,
-			 "the back end (%s) cannot wait for a trigger", can->name);
+			 "the back end (%s) cannot wait for a trigger",
+			 can->name);
 		break;
 	default:
 		snprintf(out, FLAW_TEXT_SIZE, "%s", causes[flaw]);

@@ -2,34 +2,29 @@
 #include "formats/pb.h"
 
 #include <errno.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "formats/flaw.h"
 #include "formats/pb_fields.h"
+#include "formats/pb_names.h"
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 #define NO_LOOP UINT32_MAX
 
-enum field { PATTERN, TIME, OPCODE, DATA, NR_FIELDS };
-
-/* A label, or a variable with its '$'. The strings point into the text. */
-struct name {
-	const char *name;
-	const char *value;
-	uint32_t index;
-	unsigned int line;
-	struct name *older;
+enum field {
+	PATTERN,
+	TIME,
+	OPCODE,
+	DATA,
+	NR_FIELDS
 };
 
 struct parser {
 	struct text *text;
 	struct pb *pb;
-	/* Every name, in a tsearch() tree and in a list */
-	void *tree;
-	struct name *newest;
+	struct pb_names names;
 	/* The label that each JSR and BRANCH names */
 	const char **targets;
 	/* The innermost open LOOP. Until it is closed, its target is the next. */
@@ -37,58 +32,23 @@ struct parser {
 	bool label_pending;
 };
 
-static int compare_names(const void *a, const void *b)
-{
-	return strcasecmp(((const struct name *)a)->name,
-			  ((const struct name *)b)->name);
-}
-
-static struct name *find_name(struct parser *parser, const char *name)
-{
-	struct name **found = tfind(&(struct name){ .name = name }, &parser->tree, compare_names);
-
-	return found ? *found : NULL;
-}
-
-static struct name *define_name(struct parser *parser, const char *name)
-{
-	struct name *entry = find_name(parser, name);
-
-	if (entry)
-		return entry;
-	entry = malloc(sizeof(*entry));
-	if (!entry)
-		return NULL;
-	*entry = (struct name){ .name = name, .older = parser->newest };
-	if (!tsearch(entry, &parser->tree, compare_names)) {
-		free(entry);
-		return NULL;
-	}
-	parser->newest = entry;
-	return entry;
-}
-
-static int unknown_name(struct parser *parser, const char *kind, const char *name)
-{
-	struct suggestion near = { .typed = name };
-
-	for (struct name *entry = parser->newest; entry; entry = entry->older)
-		if ((*entry->name == '$') == (*name == '$'))
-			suggestion_offer(&near, entry->name);
-	return text_error(parser->text, "unknown %s '%s'%s", kind, name, DID_YOU_MEAN(near.best));
-}
-
 static int define_label(struct parser *parser, const char *name)
 {
-	struct name *label;
+	struct pb_name *label;
 
 	if (!strspn(name, LETTERS) || strpbrk(name, ",="))
-		return text_error(parser->text, "'%s' is not a label: a label is one word that starts with a letter", name);
-	label = define_name(parser, name);
+		return text_error(
+			parser->text,
+			"'%s' is not a label: a label is one word that starts with a letter",
+			name);
+	label = pb_names_define(&parser->names, name);
 	if (!label)
 		return -ENOMEM;
 	if (label->line)
-		text_warning(parser->text, "the label '%s' is also on line %u; the last one counts", name, label->line);
+		text_warning(
+			parser->text,
+			"the label '%s' is also on line %u; the last one counts",
+			name, label->line);
 	label->index = parser->pb->count;
 	label->line = parser->text->line;
 	parser->label_pending = true;
@@ -98,13 +58,17 @@ static int define_label(struct parser *parser, const char *name)
 static int assign_variable(struct parser *parser, char *value)
 {
 	const char *name = strsep(&value, "=");
-	struct name *variable;
+	struct pb_name *variable;
 
 	if (!name[1] || strchr(name, ',') || !*value || strpbrk(value, ",="))
-		return text_error(parser->text, "an assignment is $NAME = VALUE, alone on its line");
+		return text_error(
+			parser->text,
+			"an assignment is $NAME = VALUE, alone on its line");
 	if (*value == '$')
-		return text_error(parser->text, "'%s' cannot be assigned from another variable", name);
-	variable = define_name(parser, name);
+		return text_error(
+			parser->text,
+			"'%s' cannot be assigned from another variable", name);
+	variable = pb_names_define(&parser->names, name);
 	if (!variable)
 		return -ENOMEM;
 	variable->value = value;
@@ -114,18 +78,23 @@ static int assign_variable(struct parser *parser, char *value)
 static int split_fields(struct parser *parser, char *rest, const char **fields)
 {
 	for (size_t i = 0; rest; i++) {
-		const struct name *variable;
+		const struct pb_name *variable;
 
 		if (i == NR_FIELDS)
-			return text_error(parser->text, "too many commas for PATTERN, TIME, OPCODE, DATA");
+			return text_error(
+				parser->text,
+				"too many commas for PATTERN, TIME, OPCODE, DATA");
 		fields[i] = strsep(&rest, ",");
 		if (!*fields[i])
-			return text_error(parser->text, "a field is empty: look for a stray comma");
+			return text_error(
+				parser->text,
+				"a field is empty: look for a stray comma");
 		if (*fields[i] != '$')
 			continue;
-		variable = find_name(parser, fields[i]);
+		variable = pb_names_find(&parser->names, fields[i]);
 		if (!variable)
-			return unknown_name(parser, "variable", fields[i]);
+			return pb_names_report_unknown(&parser->names,
+						       parser->text, fields[i]);
 		fields[i] = variable->value;
 	}
 	return 0;
@@ -136,7 +105,8 @@ static int close_loop(struct parser *parser, struct spectrometer_state *state)
 	struct spectrometer_state *loop;
 
 	if (parser->open_loop == NO_LOOP)
-		return text_error(parser->text, "END_LOOP has no LOOP before it");
+		return text_error(parser->text,
+				  "END_LOOP has no LOOP before it");
 	loop = &parser->pb->states[parser->open_loop];
 	state->op = SPECTROMETER_OP_END_LOOP;
 	state->target = parser->open_loop;
@@ -145,14 +115,17 @@ static int close_loop(struct parser *parser, struct spectrometer_state *state)
 	return 0;
 }
 
-static int lengthen(struct parser *parser, struct spectrometer_state *state, const char *data)
+static int lengthen(struct parser *parser, struct spectrometer_state *state,
+		    const char *data)
 {
 	uint32_t times;
 	int error = pb_parse_count(parser->text, data, PB_LONG_DELAY, &times);
 
-	if (!error && __builtin_mul_overflow(state->duration_ns, times, &state->duration_ns))
-		return text_error(parser->text, "the LONG_DELAY is too long: %s",
-				  FLAW_TEXT(SPM_FLAW_DURATION, state, &any_backend));
+	if (!error && __builtin_mul_overflow(state->duration_ns, times,
+					     &state->duration_ns))
+		return text_error(
+			parser->text, "the LONG_DELAY is too long: %s",
+			FLAW_TEXT(SPM_FLAW_DURATION, state, &any_backend));
 	return error;
 }
 
@@ -163,20 +136,26 @@ static int apply_opcode(struct parser *parser, uint32_t index,
 
 	switch (opcode) {
 	case PB_STOP:
-		*state = (struct spectrometer_state){ .op = SPECTROMETER_OP_END };
+		*state = (struct spectrometer_state){
+			.op = SPECTROMETER_OP_END
+		};
 		return 0;
 	case PB_LOOP:
 		state->op = SPECTROMETER_OP_LOOP;
 		state->target = parser->open_loop;
 		parser->open_loop = index;
-		return pb_parse_count(parser->text, data, opcode, &state->count);
+		return pb_parse_count(parser->text, data, opcode,
+				      &state->count);
 	case PB_END_LOOP:
 		return close_loop(parser, state);
 	case PB_JSR:
 	case PB_BRANCH:
 		if (!data || !strspn(data, LETTERS))
-			return text_error(parser->text, "%s needs a label to go to", opcode == PB_JSR ? "JSR" : "BRANCH");
-		state->op = opcode == PB_JSR ? SPECTROMETER_OP_CALL : SPECTROMETER_OP_JUMP;
+			return text_error(parser->text,
+					  "%s needs a label to go to",
+					  opcode == PB_JSR ? "JSR" : "BRANCH");
+		state->op = opcode == PB_JSR ? SPECTROMETER_OP_CALL :
+					       SPECTROMETER_OP_JUMP;
 		parser->targets[index] = data;
 		return 0;
 	case PB_RTS:
@@ -197,7 +176,10 @@ static int add_state(struct parser *parser, uint32_t *index)
 	struct pb *pb = parser->pb;
 
 	if (pb->count == SPECTROMETER_MAX_STORED) {
-		text_error(parser->text, "too many instructions: the limit is %d, the final STOP included", SPECTROMETER_MAX_STORED);
+		text_error(
+			parser->text,
+			"too many instructions: the limit is %d, the final STOP included",
+			SPECTROMETER_MAX_STORED);
 		return -E2BIG;
 	}
 	*index = pb->count++;
@@ -224,12 +206,18 @@ static int parse_instruction(struct parser *parser, char *line)
 	if (split_fields(parser, line, fields))
 		return -EINVAL;
 	if (!fields[TIME])
-		return text_error(text, "expected PATTERN, TIME[, OPCODE[, DATA]], not '%s'", line);
-	error = pb_parse_pattern(text, fields[PATTERN], &outputs) ?: pb_parse_time(text, fields[TIME], &ns);
+		return text_error(
+			text,
+			"expected PATTERN, TIME[, OPCODE[, DATA]], not '%s'",
+			line);
+	error = pb_parse_pattern(text, fields[PATTERN], &outputs) ?:
+			pb_parse_time(text, fields[TIME], &ns);
 	if (fields[OPCODE] && pb_parse_opcode(text, fields[OPCODE], &opcode))
 		return -EINVAL;
 	if (!error && !ns && opcode != PB_STOP)
-		error = text_error(text, "the time '%s' is zero or less than 1 ns", fields[TIME]);
+		error = text_error(text,
+				   "the time '%s' is zero or less than 1 ns",
+				   fields[TIME]);
 
 	/* Even a bad line opens or closes its loop, to spare a false report. */
 	parser->pb->states[index].outputs = outputs;
@@ -245,7 +233,9 @@ static void drop_comment_and_blanks(struct text *text, char *line)
 		if (*line != ' ')
 			*out++ = *line;
 	if (*line && line[1] != '/')
-		text_warning(text, "a single '/' starts a comment: '%s' is ignored", line);
+		text_warning(text,
+			     "a single '/' starts a comment: '%s' is ignored",
+			     line);
 	*out = '\0';
 }
 
@@ -253,7 +243,8 @@ static int parse_line(struct parser *parser, char *line)
 {
 	drop_comment_and_blanks(parser->text, line);
 	if (*line == '#' || *line == ';')
-		return text_error(parser->text, "a comment in a .pb file starts with //");
+		return text_error(parser->text,
+				  "a comment in a .pb file starts with //");
 	while (strchr(line, ':')) {
 		int error = define_label(parser, strsep(&line, ":"));
 
@@ -278,9 +269,11 @@ static int add_ending(struct parser *parser)
 	uint32_t index;
 
 	if (!parser->label_pending &&
-	    (op == SPECTROMETER_OP_END || op == SPECTROMETER_OP_JUMP || op == SPECTROMETER_OP_RETURN))
+	    (op == SPECTROMETER_OP_END || op == SPECTROMETER_OP_JUMP ||
+	     op == SPECTROMETER_OP_RETURN))
 		return 0;
-	return add_state(parser, &index) ?: apply_opcode(parser, index, PB_STOP, NULL);
+	return add_state(parser, &index) ?:
+		       apply_opcode(parser, index, PB_STOP, NULL);
 }
 
 static void link_states(struct parser *parser)
@@ -293,16 +286,17 @@ static void link_states(struct parser *parser)
 		text_error(text, "this LOOP has no END_LOOP");
 	}
 	for (uint32_t i = 0; i < pb->count && !has_too_many_errors(text); i++) {
-		const struct name *label;
+		const struct pb_name *label;
 
 		if (!parser->targets[i])
 			continue;
 		text->line = pb->source_lines[i];
-		label = find_name(parser, parser->targets[i]);
+		label = pb_names_find(&parser->names, parser->targets[i]);
 		if (label)
 			pb->states[i].target = label->index;
 		else
-			unknown_name(parser, "label", parser->targets[i]);
+			pb_names_report_unknown(&parser->names, parser->text,
+						parser->targets[i]);
 	}
 }
 
@@ -328,12 +322,6 @@ static int parse_text(struct parser *parser)
 	return text->errors ? -EINVAL : 0;
 }
 
-static int out_of_memory(const char *path, struct diagnostics *diagnostics)
-{
-	diagnose(diagnostics, SEVERITY_ERROR, path, 0, "out of memory");
-	return -ENOMEM;
-}
-
 int pb_parse(struct pb *pb, struct text *text)
 {
 	struct parser parser = { .text = text, .pb = pb, .open_loop = NO_LOOP };
@@ -341,20 +329,24 @@ int pb_parse(struct pb *pb, struct text *text)
 
 	*pb = (struct pb){
 		.states = calloc(SPECTROMETER_MAX_STORED, sizeof(*pb->states)),
-		.source_lines = calloc(SPECTROMETER_MAX_STORED, sizeof(*pb->source_lines)),
+		.source_lines = calloc(SPECTROMETER_MAX_STORED,
+				       sizeof(*pb->source_lines)),
 	};
-	parser.targets = calloc(SPECTROMETER_MAX_STORED, sizeof(*parser.targets));
+	parser.targets =
+		calloc(SPECTROMETER_MAX_STORED, sizeof(*parser.targets));
 	if (pb->states && pb->source_lines && parser.targets)
 		error = parse_text(&parser);
-	tdestroy(parser.tree, free);
+	pb_names_free(&parser.names);
 	free(parser.targets);
 
 	if (error == -ENOMEM)
-		out_of_memory(text->name, text->diagnostics);
+		diagnose(text->diagnostics, SEVERITY_ERROR, text->name, 0,
+			 "out of memory");
 	else if (error)
 		error = -EINVAL;
 	else
-		error = pb_check(pb, text->name, &any_backend, text->diagnostics);
+		error = pb_check(pb, text->name, &any_backend,
+				 text->diagnostics);
 	if (error)
 		pb_free(pb);
 	return error;
@@ -376,29 +368,4 @@ void pb_free(struct pb *pb)
 	free(pb->states);
 	free(pb->source_lines);
 	*pb = (struct pb){ 0 };
-}
-
-int pb_check(const struct pb *pb, const char *path,
-	     const struct spectrometer_abilities *can,
-	     struct diagnostics *diagnostics)
-{
-	struct spm_check_note *notes = calloc(pb->count, sizeof(*notes));
-	uint32_t where, closer;
-	enum spm_flaw flaw;
-
-	if (!notes)
-		return out_of_memory(path, diagnostics);
-	flaw = spm_check_subprogram(pb->states, pb->count, can, notes, &where);
-	closer = notes[0].closer;
-	free(notes);
-
-	if (flaw)
-		diagnose(diagnostics, SEVERITY_ERROR, path, pb->source_lines[where], "%s",
-			 FLAW_TEXT(flaw, &pb->states[where], can));
-	else if (closer < pb->count)
-		diagnose(diagnostics, SEVERITY_ERROR, path, pb->source_lines[closer],
-			 "RTS is reached with no JSR to return to; is a STOP missing before the routine?");
-	else
-		return 0;
-	return -EINVAL;
 }

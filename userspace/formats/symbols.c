@@ -31,7 +31,8 @@ static const char *split(char *string, char **name, char **value)
 	*name = text_trim(strsep(&string, "="));
 	if (!string)
 		return "is not of the form NAME = VALUE";
-	if (!strspn(*name, NAME_START) || (*name)[strspn(*name, NAME_START "0123456789")])
+	if (!strspn(*name, NAME_START) ||
+	    (*name)[strspn(*name, NAME_START "0123456789")])
 		return "is not a name: use letters, digits and '_', and no digit first";
 	string = text_trim(string);
 	if (!*string)
@@ -40,13 +41,15 @@ static const char *split(char *string, char **name, char **value)
 	return NULL;
 }
 
-static struct symbol *set(struct symbols *symbols, const char *name, const char *value)
+static struct symbol *set(struct symbols *symbols, const char *name,
+			  const char *value)
 {
 	struct symbol *symbol = symbols_find(symbols, name);
 	char *copy;
 
 	if (!symbol) {
-		symbol = reallocarray(symbols->items, symbols->count + 1, sizeof(*symbol));
+		symbol = reallocarray(symbols->items, symbols->count + 1,
+				      sizeof(*symbol));
 		if (!symbol)
 			return NULL;
 		symbols->items = symbol;
@@ -88,7 +91,9 @@ static int parse_line(struct symbols *symbols, struct text *text, char *line)
 	if (symbol && !strcmp(symbol->value, value))
 		return 0;
 	if (symbol)
-		return text_error(text, "'%s' already has another value on line %u", name, symbol->line);
+		return text_error(text,
+				  "'%s' already has another value on line %u",
+				  name, symbol->line);
 	if (symbols->count == SYMBOLS_MAX)
 		return text_error(text, "more than %d symbols", SYMBOLS_MAX);
 	symbol = set(symbols, name, value);
@@ -103,7 +108,8 @@ int symbols_parse(struct symbols *symbols, struct text *text)
 	char *line;
 
 	*symbols = (struct symbols){ 0 };
-	while (text->errors < DIAGNOSTICS_KEPT && (line = text_next_line(text))) {
+	while (text->errors < DIAGNOSTICS_KEPT &&
+	       (line = text_next_line(text))) {
 		line = uncomment(line);
 		if (*line)
 			parse_line(symbols, text, line);
@@ -121,7 +127,8 @@ int symbols_read(struct symbols *symbols, const char *path,
 	int error;
 
 	*symbols = (struct symbols){ 0 };
-	error = text_open(&text, path, TEXT_OPTIONAL, diagnostics) ?: symbols_parse(symbols, &text);
+	error = text_open(&text, path, TEXT_OPTIONAL, diagnostics) ?:
+			symbols_parse(symbols, &text);
 	text_close(&text);
 	return error;
 }
@@ -136,7 +143,8 @@ int symbols_override(struct symbols *symbols, const char *argument,
 	if (symbol)
 		symbol->overridden = true;
 	else if (cause)
-		diagnose(diagnostics, SEVERITY_ERROR, NULL, 0, "the argument '%s' %s", name, cause);
+		diagnose(diagnostics, SEVERITY_ERROR, NULL, 0,
+			 "the argument '%s' %s", name, cause);
 	else
 		diagnose(diagnostics, SEVERITY_ERROR, NULL, 0, "out of memory");
 	free(copy);

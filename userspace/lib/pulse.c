@@ -14,7 +14,8 @@
 #include "lib/pulse_private.h"
 #include "program/executable.h"
 
-_Static_assert(PULSE_FAILED == (int)STATUS_FAILED && PULSE_HALTED == (int)STATUS_HALTED &&
+_Static_assert(PULSE_FAILED == (int)STATUS_FAILED &&
+		       PULSE_HALTED == (int)STATUS_HALTED &&
 		       PULSE_ABORTED == (int)STATUS_ABORTED,
 	       "an ending is an exit status");
 
@@ -24,7 +25,8 @@ static struct spectrometer_run_info last_run;
 static int description_fd = -1;
 static jmp_buf sequence_exit;
 
-static _Noreturn void report_and_exit(int status, const char *where, const char *format, va_list arguments)
+static _Noreturn void report_and_exit(int status, const char *where,
+				      const char *format, va_list arguments)
 {
 	char cause[1024];
 
@@ -47,7 +49,8 @@ void stage_fail(int status, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	report_and_exit(status, stage.name ?: program_invocation_short_name, format, arguments);
+	report_and_exit(status, stage.name ?: program_invocation_short_name,
+			format, arguments);
 }
 
 void stage_need_init(const char *where)
@@ -59,7 +62,9 @@ void stage_need_init(const char *where)
 void stage_need_sequence(const char *where)
 {
 	if (!stage.sink)
-		pulse_error_at(where, "this belongs in the sequence, the function that is given to pulse_play()");
+		pulse_error_at(
+			where,
+			"this belongs in the sequence, the function that is given to pulse_play()");
 }
 
 static void exit_unless_done(int status, const struct message *message)
@@ -73,8 +78,8 @@ static void exit_unless_done(int status, const struct message *message)
 static _Noreturn void help(void)
 {
 	printf("Usage: %s [OPTION...] [NAME=VALUE...]\n"
-	       "Play this pulse program. Its parameters are the NAME = VALUE lines of\n"
-	       SYMBOLS_FILE " in the working directory; arguments override them.\n"
+	       "Play this pulse program. Its parameters are the NAME = VALUE lines of\n" SYMBOLS_FILE
+	       " in the working directory; arguments override them.\n"
 	       "Ctrl-C stops the run, and a second one aborts it.\n"
 	       "`spectrometer show` draws the program instead of playing it.\n\n" DRIVE_HELP,
 	       ESCAPED(stage.name));
@@ -84,7 +89,9 @@ static _Noreturn void help(void)
 /* Returns the arguments that are not options. */
 static char **parse_options(int argc, char **argv)
 {
-	static const struct option known[] = { DRIVE_OPTIONS, { "help", no_argument, NULL, 'h' }, { 0 } };
+	static const struct option known[] = {
+		DRIVE_OPTIONS, { "help", no_argument, NULL, 'h' }, { 0 }
+	};
 	struct message message;
 	int option;
 
@@ -95,8 +102,12 @@ static char **parse_options(int argc, char **argv)
 			help();
 		if (option == '?' || option == ':')
 			stage_fail(STATUS_USAGE, "%s '%s'; try --help",
-				   option == ':' ? "a value is missing after" : "unknown option", argv[optind - 1]);
-		exit_unless_done(drive_option(&stage.options, option, optarg, &message), &message);
+				   option == ':' ? "a value is missing after" :
+						   "unknown option",
+				   argv[optind - 1]);
+		exit_unless_done(drive_option(&stage.options, option, optarg,
+					      &message),
+				 &message);
 	}
 	return argv + optind;
 }
@@ -109,8 +120,10 @@ static bool is_being_shown(void)
 
 	if (!number)
 		return false;
-	if (parse_unsigned(number, &fd) || fd > INT_MAX || fcntl(fd, F_SETFD, FD_CLOEXEC))
-		stage_fail(STATUS_USAGE, DESCRIPTION_VARIABLE " names no open descriptor");
+	if (parse_unsigned(number, &fd) || fd > INT_MAX ||
+	    fcntl(fd, F_SETFD, FD_CLOEXEC))
+		stage_fail(STATUS_USAGE,
+			   DESCRIPTION_VARIABLE " names no open descriptor");
 	description_fd = fd;
 	return true;
 }
@@ -168,8 +181,11 @@ void pulse_own(void)
 	stage_need_init("pulse_own()");
 	if (stage.showing)
 		return;
-	exit_unless_done(claim_prepare(stage.dev, &stage.options.claim, &claim, &message), &message);
-	exit_unless_done(claim_acquire(stage.dev, &claim, stage.name, &message), &message);
+	exit_unless_done(claim_prepare(stage.dev, &stage.options.claim, &claim,
+				       &message),
+			 &message);
+	exit_unless_done(claim_acquire(stage.dev, &claim, stage.name, &message),
+			 &message);
 }
 
 void stage_perform(void (*sequence)(void), const struct sink *sink)
@@ -192,7 +208,8 @@ int pulse_play(void (*sequence)(void))
 
 	stage_need_init("pulse_play()");
 	if (stage.sink)
-		stage_fail(STATUS_USAGE, "pulse_play() is called inside a sequence");
+		stage_fail(STATUS_USAGE,
+			   "pulse_play() is called inside a sequence");
 	if (stage.showing)
 		rehearsal_describe(sequence, description_fd);
 

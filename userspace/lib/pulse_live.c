@@ -13,7 +13,9 @@ static pid_t run_process;
 static uint32_t load_subprogram(uint32_t address)
 {
 	if (!addresses[address]) {
-		int loaded = drive_store(stage.drive, stage.memory.states + address, states_stored_at(address));
+		int loaded = drive_store(stage.drive,
+					 stage.memory.states + address,
+					 states_stored_at(address));
 
 		if (loaded < 0)
 			stage_leave_sequence();
@@ -33,14 +35,16 @@ static void live_put(const struct spectrometer_state *state)
 }
 
 /* A subprogram cannot call another, so it gets a copy. */
-static int add_streamed(struct block *block, const struct spectrometer_state *state)
+static int add_streamed(struct block *block,
+			const struct spectrometer_state *state)
 {
 	struct block called = { 0 };
 	int error;
 
 	if (state->op != SPECTROMETER_OP_CALL)
 		return block_add(block, state, 1);
-	error = block_add_sealed(&called, stage.memory.states + state->target, states_stored_at(state->target));
+	error = block_add_sealed(&called, stage.memory.states + state->target,
+				 states_stored_at(state->target));
 	if (!error)
 		error = block_repeat(&called, state->count ?: 1);
 	if (!error)
@@ -49,13 +53,15 @@ static int add_streamed(struct block *block, const struct spectrometer_state *st
 	return error;
 }
 
-static struct spectrometer_state store_streamed(const struct block *streamed, enum spectrometer_op ending)
+static struct spectrometer_state store_streamed(const struct block *streamed,
+						enum spectrometer_op ending)
 {
 	struct spectrometer_state call;
 	struct block block = { 0 };
 
 	for (uint32_t i = 0; i < streamed->count; i++)
-		states_check_room(stage.name, add_streamed(&block, &streamed->states[i]));
+		states_check_room(stage.name,
+				  add_streamed(&block, &streamed->states[i]));
 	call = states_store(stage.name, &block, ending);
 	block_free(&block);
 	return call;
@@ -86,8 +92,12 @@ void pulse_start_at(const char *where)
 {
 	stage_need_sequence(where);
 	if (!(stage.can.features & SPECTROMETER_CAN_STREAM))
-		pulse_error_at(where, "the back end (%s) cannot start before the program is complete", stage.can.name);
-	if (!stage.showing && drive_flush(stage.drive, SPECTROMETER_WRITE_START))
+		pulse_error_at(
+			where,
+			"the back end (%s) cannot start before the program is complete",
+			stage.can.name);
+	if (!stage.showing &&
+	    drive_flush(stage.drive, SPECTROMETER_WRITE_START))
 		stage_leave_sequence();
 }
 
@@ -127,7 +137,9 @@ int live_play(void (*sequence)(void), const struct program_summary *summary,
 		.name = stage.name,
 		.expected_ns = summary_expected_ns(summary),
 		.expected_scans = summary_expected_scans(summary),
-		.lines = summary->extent == PROGRAM_UNKNOWN ? 0 : summary_lines(summary),
+		.lines = summary->extent == PROGRAM_UNKNOWN ?
+				 0 :
+				 summary_lines(summary),
 	};
 	struct drive *drive;
 	int status;

@@ -45,7 +45,8 @@ static bool keep(const struct spectrometer_state *states, uint32_t count)
 		program.cut_short = true;
 	if (program.cut_short)
 		return false;
-	memcpy(program.stream + program.nr_stream, states, count * sizeof(*states));
+	memcpy(program.stream + program.nr_stream, states,
+	       count * sizeof(*states));
 	program.nr_stream += count;
 	return true;
 }
@@ -68,7 +69,9 @@ static void rehearse_repeat(const struct block *block, uint64_t times)
 	for (uint32_t i = 0; i < block->count; i++)
 		add_up(&pass, &block->states[i]);
 	if (keep(block->states, block->count))
-		program.folds[program.nr_folds++] = (struct program_fold){ first, program.nr_stream, times };
+		program.folds[program.nr_folds++] =
+			(struct program_fold){ first, program.nr_stream,
+					       times };
 
 	if (times == PROGRAM_FOREVER) {
 		program.summary.extent = PROGRAM_ENDLESS;
@@ -87,12 +90,15 @@ static _Noreturn void conclude(void)
 	if (!summary->once.ns && !summary->round.ns)
 		stage_fail(STATUS_USAGE, "the sequence has no states");
 	if (summary->once.ns == SPAN_MAX || summary->round.ns == SPAN_MAX)
-		stage_fail(STATUS_USAGE, "the total time overflows: it is more than 584 years");
+		stage_fail(
+			STATUS_USAGE,
+			"the total time overflows: it is more than 584 years");
 
 	borrow_memory();
 	error = description_write(&program, description_fd);
 	if (error)
-		stage_fail(STATUS_FAILED, "cannot describe the program: %s", strerror(-error));
+		stage_fail(STATUS_FAILED, "cannot describe the program: %s",
+			   strerror(-error));
 	_exit(STATUS_DONE);
 }
 
@@ -107,7 +113,8 @@ static void leave_early(int status, void *unused)
 	conclude();
 }
 
-static _Noreturn void rehearse(void (*sequence)(void), int fd, uint32_t states_to_keep)
+static _Noreturn void rehearse(void (*sequence)(void), int fd,
+			       uint32_t states_to_keep)
 {
 	static const struct sink sink = { rehearse_put, rehearse_repeat };
 
@@ -117,11 +124,13 @@ static _Noreturn void rehearse(void (*sequence)(void), int fd, uint32_t states_t
 	/* Pages that are never touched cost nothing. */
 	program = (struct program){
 		.idle = stage.idle,
-		.bodies = calloc(SPECTROMETER_MAX_STORED, sizeof(struct body *)),
+		.bodies =
+			calloc(SPECTROMETER_MAX_STORED, sizeof(struct body *)),
 		.stream = calloc(room + 1, sizeof(*program.stream)),
 		.folds = calloc(room + 1, sizeof(*program.folds)),
 	};
-	if (on_exit(leave_early, NULL) || !program.bodies || !program.stream || !program.folds)
+	if (on_exit(leave_early, NULL) || !program.bodies || !program.stream ||
+	    !program.folds)
 		stage_fail(STATUS_FAILED, "out of memory");
 	stage_perform(sequence, &sink);
 	conclude();
@@ -174,12 +183,15 @@ void rehearsal_check(void (*sequence)(void), struct program_summary *summary)
 	/* With SIGCHLD ignored this waits and then fails; the description tells. */
 	TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
 	if (WIFSIGNALED(status))
-		stage_fail(STATUS_FAILED, "the sequence crashed in its rehearsal: %s; nothing was played",
-			   strsignal(WTERMSIG(status)));
+		stage_fail(
+			STATUS_FAILED,
+			"the sequence crashed in its rehearsal: %s; nothing was played",
+			strsignal(WTERMSIG(status)));
 	if (status)
 		exit(WEXITSTATUS(status));
 	if (description_read(&described, fd))
-		stage_fail(STATUS_FAILED, "the rehearsal failed; nothing was played");
+		stage_fail(STATUS_FAILED,
+			   "the rehearsal failed; nothing was played");
 	close(fd);
 	*summary = described.summary;
 	program_free(&described);

@@ -33,7 +33,8 @@ static struct {
 
 static bool holds_back(void)
 {
-	return !stage.showing && !(stage.can.features & SPECTROMETER_CAN_STREAM);
+	return !stage.showing &&
+	       !(stage.can.features & SPECTROMETER_CAN_STREAM);
 }
 
 void scans_release(void)
@@ -51,7 +52,8 @@ void scans_release(void)
 void scans_put(const struct spectrometer_state *state)
 {
 	scans.states_seen++;
-	if (scans.regular && (scans.cycle.count == MAX_CYCLE_STATES || block_add(&scans.cycle, state, 1)))
+	if (scans.regular && (scans.cycle.count == MAX_CYCLE_STATES ||
+			      block_add(&scans.cycle, state, 1)))
 		scans_release();
 	if (!scans.regular || !holds_back())
 		stage.sink->put(state);
@@ -60,7 +62,8 @@ void scans_put(const struct spectrometer_state *state)
 static bool matches_model(void)
 {
 	return scans.cycle.count == scans.model.count &&
-	       !memcmp(scans.cycle.states, scans.model.states, scans.cycle.count * sizeof(*scans.cycle.states));
+	       !memcmp(scans.cycle.states, scans.model.states,
+		       scans.cycle.count * sizeof(*scans.cycle.states));
 }
 
 static void skip_cycles(void)
@@ -97,9 +100,13 @@ int pulse_scans_begin(const char *where, int64_t count)
 {
 	stage_need_sequence(where);
 	if (scans.in_loop || states_in_repeat())
-		pulse_error_at(where, "pulse_scans() cannot be inside pulse_scans() or pulse_repeat(); use a for loop around it");
+		pulse_error_at(
+			where,
+			"pulse_scans() cannot be inside pulse_scans() or pulse_repeat(); use a for loop around it");
 	if (count < 0)
-		pulse_error_at(where, "the number of scans is negative: %" PRId64, count);
+		pulse_error_at(where,
+			       "the number of scans is negative: %" PRId64,
+			       count);
 
 	scans.in_loop = true;
 	scans.count = count;

@@ -50,8 +50,11 @@ void parameters_check_arguments(void)
 		if (!symbol->overridden || symbol->used)
 			continue;
 		near = nearest(symbol->name, true);
-		stage_fail(STATUS_USAGE, "the argument '%s=%s' sets a symbol that this program does not read%s",
-			   symbol->name, symbol->value, DID_YOU_MEAN(near ? near->name : NULL));
+		stage_fail(
+			STATUS_USAGE,
+			"the argument '%s=%s' sets a symbol that this program does not read%s",
+			symbol->name, symbol->value,
+			DID_YOU_MEAN(near ? near->name : NULL));
 	}
 }
 
@@ -60,13 +63,23 @@ static _Noreturn void report_missing(const char *where, const char *name)
 	const struct symbol *near = nearest(name, false);
 
 	if (near && near->line)
-		pulse_error_at(where, "the symbol '%s' is not set; the nearest is '%s' at " SYMBOLS_FILE ":%u",
-			       name, near->name, near->line);
+		pulse_error_at(
+			where,
+			"the symbol '%s' is not set; the nearest is '%s' at " SYMBOLS_FILE
+			":%u",
+			name, near->name, near->line);
 	if (near)
-		pulse_error_at(where, "the symbol '%s' is not set in " SYMBOLS_FILE "; the nearest is the argument '%s'",
+		pulse_error_at(where,
+			       "the symbol '%s' is not set in " SYMBOLS_FILE
+			       "; the nearest is the argument '%s'",
 			       name, near->name);
-	pulse_error_at(where, "the symbol '%s' is not set: add it to " SYMBOLS_FILE "%s, or give the argument %s=VALUE",
-		       name, access(SYMBOLS_FILE, F_OK) ? " (this directory has none)" : "", name);
+	pulse_error_at(
+		where,
+		"the symbol '%s' is not set: add it to " SYMBOLS_FILE
+		"%s, or give the argument %s=VALUE",
+		name,
+		access(SYMBOLS_FILE, F_OK) ? " (this directory has none)" : "",
+		name);
 }
 
 static const struct symbol *look_up(const char *where, const char *name)
@@ -86,9 +99,11 @@ static _Noreturn void reject(const struct symbol *symbol, const char *cause)
 	char where[sizeof(SYMBOLS_FILE) + 16];
 
 	if (symbol->overridden)
-		stage_fail(STATUS_USAGE, "the argument %s: '%s' %s", symbol->name, symbol->value, cause);
+		stage_fail(STATUS_USAGE, "the argument %s: '%s' %s",
+			   symbol->name, symbol->value, cause);
 	snprintf(where, sizeof(where), SYMBOLS_FILE ":%u", symbol->line);
-	pulse_error_at(where, "%s: '%s' %s", symbol->name, symbol->value, cause);
+	pulse_error_at(where, "%s: '%s' %s", symbol->name, symbol->value,
+		       cause);
 }
 
 const char *pulse_text_at(const char *where, const char *name)
@@ -101,7 +116,8 @@ static bool ends_in_bare_m(const char *value)
 {
 	size_t length = strlen(value);
 
-	return length > 1 && strchr("mM", value[length - 1]) && !isalpha((unsigned char)value[length - 2]);
+	return length > 1 && strchr("mM", value[length - 1]) &&
+	       !isalpha((unsigned char)value[length - 2]);
 }
 
 double pulse_time_at(const char *where, const char *name)
@@ -111,7 +127,8 @@ double pulse_time_at(const char *where, const char *name)
 	uint64_t ns;
 
 	if (ends_in_bare_m(symbol->value))
-		reject(symbol, "could be milliseconds or minutes; write ms or min");
+		reject(symbol,
+		       "could be milliseconds or minutes; write ms or min");
 	cause = parse_duration(symbol->value, 0, &ns);
 	if (cause)
 		reject(symbol, cause);
@@ -140,7 +157,8 @@ double pulse_number_at(const char *where, const char *name)
 	if (parse_real(symbol->value, &number))
 		return number;
 	if (parse_frequency(symbol->value, &hz))
-		reject(symbol, "is not a number such as -1.5, or a whole number of hertz such as 400.13 MHz");
+		reject(symbol,
+		       "is not a number such as -1.5, or a whole number of hertz such as 400.13 MHz");
 	return (double)hz;
 }
 
@@ -153,7 +171,8 @@ int64_t pulse_count_at(const char *where, const char *name)
 	if (!strcasecmp(value, "forever"))
 		return PULSE_FOREVER;
 	/* Without an exponent, the point in "1.000" may separate thousands. */
-	if (!parse_real(value, &number) || number < 0 || number != floor(number) ||
+	if (!parse_real(value, &number) || number < 0 ||
+	    number != floor(number) ||
 	    (strchr(value, '.') && !strpbrk(value, "eE")))
 		reject(symbol, "is not a count such as 16, 1e6 or forever");
 	if (number >= MAX_COUNT)
@@ -173,7 +192,8 @@ pulse_lines pulse_line_at(const char *where, const char *name)
 		return 1ULL << line;
 	if (!parse_unsigned(name, &number) && number < SPECTROMETER_MAX_LINES)
 		return 1ULL << number;
-	pulse_error_at(where, "no line is named '%s' in %s%s", name, conf_path(path, CONF_FILE),
+	pulse_error_at(where, "no line is named '%s' in %s%s", name,
+		       conf_path(path, CONF_FILE),
 		       DID_YOU_MEAN(conf_suggest_line(&stage.conf, name)));
 }
 
@@ -192,16 +212,21 @@ static int parse_phase(const char *word, size_t length)
 }
 
 /* Returns the length of the cycle, and gives the phase at @place if it has one. */
-static int scan_cycle(const char *where, const char *cycle, int place, int *phase)
+static int scan_cycle(const char *where, const char *cycle, int place,
+		      int *phase)
 {
 	int count = 0;
 
-	for (cycle += strspn(cycle, " ,"); *cycle; cycle += strspn(cycle, " ,")) {
+	for (cycle += strspn(cycle, " ,"); *cycle;
+	     cycle += strspn(cycle, " ,")) {
 		size_t length = strcspn(cycle, " ,");
 		int quarters = parse_phase(cycle, length);
 
 		if (quarters < 0)
-			pulse_error_at(where, "'%.*s' is not a phase: use x, y, -x, -y or 0 to 3", (int)length, cycle);
+			pulse_error_at(
+				where,
+				"'%.*s' is not a phase: use x, y, -x, -y or 0 to 3",
+				(int)length, cycle);
 		if (count++ == place)
 			*phase = quarters;
 		cycle += length;

@@ -22,7 +22,8 @@ static int reserve(struct block *block, uint32_t more)
 	return 0;
 }
 
-int block_add(struct block *block, const struct spectrometer_state *states, uint32_t count)
+int block_add(struct block *block, const struct spectrometer_state *states,
+	      uint32_t count)
 {
 	int error = reserve(block, count);
 
@@ -33,7 +34,8 @@ int block_add(struct block *block, const struct spectrometer_state *states, uint
 	return 0;
 }
 
-int block_add_sealed(struct block *block, const struct spectrometer_state *states, uint32_t count)
+int block_add_sealed(struct block *block,
+		     const struct spectrometer_state *states, uint32_t count)
 {
 	int error = block_add(block, states, count);
 
@@ -93,7 +95,9 @@ int block_repeat(struct block *block, uint32_t times)
 
 	if (times == 1 || !block->count)
 		return 0;
-	if (block->count == 1 && !__builtin_mul_overflow(block->states->count ?: 1, times, &product)) {
+	if (block->count == 1 &&
+	    !__builtin_mul_overflow(block->states->count ?: 1, times,
+				    &product)) {
 		block->states->count = product;
 		return 0;
 	}

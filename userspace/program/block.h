@@ -23,8 +23,8 @@ struct block {
 int block_add(struct block *block, const struct spectrometer_state *states,
 	      uint32_t count);
 /* Adds the states of a subprogram that was sealed with a RETURN. */
-int block_add_sealed(struct block *block, const struct spectrometer_state *states,
-		     uint32_t count);
+int block_add_sealed(struct block *block,
+		     const struct spectrometer_state *states, uint32_t count);
 /* Makes the whole block play @times >= 1 times. */
 int block_repeat(struct block *block, uint32_t times);
 /* Ends a block that is not empty with a RETURN, or a JUMP to its start. */

@@ -10,7 +10,8 @@
 
 /* The checker has proved that the recursion ends. */
 /* NOLINTBEGIN(misc-no-recursion) */
-static const struct body *body_at(struct program *program, uint32_t base, uint32_t first);
+static const struct body *body_at(struct program *program, uint32_t base,
+				  uint32_t first);
 
 /*
  * Appends a state with the whole loop or routine that it opens. Returns the
@@ -44,7 +45,8 @@ static uint32_t play_whole(struct program *program, struct span *span,
 	return state->op == SPECTROMETER_OP_JUMP ? state->target : index + 1;
 }
 
-static const struct body *body_at(struct program *program, uint32_t base, uint32_t first)
+static const struct body *body_at(struct program *program, uint32_t base,
+				  uint32_t first)
 {
 	struct body *body = program->bodies[base + first];
 
@@ -59,7 +61,8 @@ static const struct body *body_at(struct program *program, uint32_t base, uint32
 
 		body->closer = index;
 		index = play_whole(program, &body->span, base, index);
-		if (op == SPECTROMETER_OP_END_LOOP || op == SPECTROMETER_OP_RETURN) {
+		if (op == SPECTROMETER_OP_END_LOOP ||
+		    op == SPECTROMETER_OP_RETURN) {
 			program->bodies[base + first] = body;
 			return body;
 		}
@@ -130,7 +133,8 @@ static int follow(struct main_path *path)
 	program->round_start = path->index;
 	for (path->index = 0; !error && path->index != program->round_start;)
 		error = advance(path, &summary->once);
-	while (!error && (!summary->round.ns || path->index != program->round_start))
+	while (!error &&
+	       (!summary->round.ns || path->index != program->round_start))
 		error = advance(path, &summary->round);
 	return error;
 }
@@ -146,7 +150,8 @@ int body_sum_up_pb(struct program *program)
 	uint32_t where;
 
 	if (path.notes && path.seen) {
-		spm_check_subprogram(program->memory, program->nr_memory, &any_backend, path.notes, &where);
+		spm_check_subprogram(program->memory, program->nr_memory,
+				     &any_backend, path.notes, &where);
 		error = follow(&path);
 	}
 	free(path.notes);

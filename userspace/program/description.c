@@ -38,7 +38,9 @@ static int put(int fd, const void *bytes, size_t size)
 
 static int get(int fd, void *bytes, size_t size)
 {
-	return TEMP_FAILURE_RETRY(read(fd, bytes, size)) == (ssize_t)size ? 0 : -EPROTO;
+	return TEMP_FAILURE_RETRY(read(fd, bytes, size)) == (ssize_t)size ?
+		       0 :
+		       -EPROTO;
 }
 
 int description_write(const struct program *program, int fd)
@@ -55,11 +57,14 @@ int description_write(const struct program *program, int fd)
 	int error = put(fd, &header, sizeof(header));
 
 	if (!error)
-		error = put(fd, program->memory, program->nr_memory * sizeof(*program->memory));
+		error = put(fd, program->memory,
+			    program->nr_memory * sizeof(*program->memory));
 	if (!error)
-		error = put(fd, program->stream, program->nr_stream * sizeof(*program->stream));
+		error = put(fd, program->stream,
+			    program->nr_stream * sizeof(*program->stream));
 	if (!error)
-		error = put(fd, program->folds, program->nr_folds * sizeof(*program->folds));
+		error = put(fd, program->folds,
+			    program->nr_folds * sizeof(*program->folds));
 	return error;
 }
 
@@ -68,16 +73,22 @@ static int read_arrays(struct program *program, int fd)
 	struct span unused = { 0 };
 
 	/* One more of each, so that an empty array is not taken for a failure. */
-	program->memory = calloc(program->nr_memory + 1, sizeof(*program->memory));
+	program->memory =
+		calloc(program->nr_memory + 1, sizeof(*program->memory));
 	program->bodies = calloc(program->nr_memory + 1, sizeof(struct body *));
-	program->stream = calloc(program->nr_stream + 1, sizeof(*program->stream));
+	program->stream =
+		calloc(program->nr_stream + 1, sizeof(*program->stream));
 	program->folds = calloc(program->nr_folds + 1, sizeof(*program->folds));
-	if (!program->memory || !program->bodies || !program->stream || !program->folds)
+	if (!program->memory || !program->bodies || !program->stream ||
+	    !program->folds)
 		return -ENOMEM;
 
-	if (get(fd, program->memory, program->nr_memory * sizeof(*program->memory)) ||
-	    get(fd, program->stream, program->nr_stream * sizeof(*program->stream)) ||
-	    get(fd, program->folds, program->nr_folds * sizeof(*program->folds)))
+	if (get(fd, program->memory,
+		program->nr_memory * sizeof(*program->memory)) ||
+	    get(fd, program->stream,
+		program->nr_stream * sizeof(*program->stream)) ||
+	    get(fd, program->folds,
+		program->nr_folds * sizeof(*program->folds)))
 		return -EPROTO;
 
 	/* This leaves the bodies filled in. */

@@ -43,7 +43,8 @@ struct picture {
 	int height;
 };
 
-static void put_text(const struct picture *picture, int x, int y, const char *style, const char *text)
+static void put_text(const struct picture *picture, int x, int y,
+		     const char *style, const char *text)
 {
 	fprintf(picture->out, "<text x=\"%d\" y=\"%d\" %s>", x, y, style);
 	for (const char *c = ESCAPED(text); *c; c++) {
@@ -56,13 +57,15 @@ static void put_text(const struct picture *picture, int x, int y, const char *st
 }
 
 /* Gives a duration its proper micro sign. */
-static void put_time(const struct picture *picture, int x, int y, const char *style, const char *time)
+static void put_time(const struct picture *picture, int x, int y,
+		     const char *style, const char *time)
 {
 	const char *micro = strstr(time, " us");
 	char text[2 * UNITS_SIZE];
 
 	if (micro)
-		snprintf(text, sizeof(text), "%.*s µs", (int)(micro - time), time);
+		snprintf(text, sizeof(text), "%.*s µs", (int)(micro - time),
+			 time);
 	put_text(picture, x, y, style, micro ? text : time);
 }
 
@@ -78,17 +81,21 @@ static void lay_out(struct picture *picture)
 		spare -= outline_label_length(outline, i) * CHARACTER_WIDTH;
 		decades += outline_decades(outline, i);
 	}
-	scale = fmin(fmax(spare / fmax(decades, 1), MIN_DECADE_WIDTH), MAX_DECADE_WIDTH);
+	scale = fmin(fmax(spare / fmax(decades, 1), MIN_DECADE_WIDTH),
+		     MAX_DECADE_WIDTH);
 	spare = fmax(spare - scale * decades, 0) / (outline->nr_cells ?: 1);
 
 	picture->x[0] = PADDING + (label + 3) * (CHARACTER_WIDTH + 1);
 	for (unsigned int i = 0; i < outline->nr_cells; i++)
-		picture->x[i + 1] = picture->x[i] + spare + outline_label_length(outline, i) * CHARACTER_WIDTH +
-				    (int)(scale * outline_decades(outline, i));
+		picture->x[i + 1] =
+			picture->x[i] + spare +
+			outline_label_length(outline, i) * CHARACTER_WIDTH +
+			(int)(scale * outline_decades(outline, i));
 	end = fmax(picture->x[outline->nr_cells], MIN_PLOT_WIDTH);
 	picture->width = end + TABLE_WIDTH + PADDING;
 	picture->rows_end = ROWS_Y + outline->nr_rows * ROW_HEIGHT + 8;
-	picture->height = picture->rows_end + outline->nr_levels * LEVEL_HEIGHT + 2 * PADDING + 16;
+	picture->height = picture->rows_end +
+			  outline->nr_levels * LEVEL_HEIGHT + 2 * PADDING + 16;
 }
 
 /* Shades every other scan, and names each. */
@@ -103,10 +110,14 @@ static void draw_scans(const struct picture *picture)
 
 		if (!outline->cells[i].ends_scan)
 			continue;
-		fprintf(picture->out, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" fill=\"%s\"/>\n",
-			left, ROWS_Y, right - left, picture->rows_end - ROWS_Y, scan % 2 ? "#eef2f8" : "#f8fafc");
+		fprintf(picture->out,
+			"<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" fill=\"%s\"/>\n",
+			left, ROWS_Y, right - left, picture->rows_end - ROWS_Y,
+			scan % 2 ? "#eef2f8" : "#f8fafc");
 		snprintf(label, sizeof(label), "scan %d", ++scan);
-		put_text(picture, (left + right) / 2, picture->rows_end + outline->nr_levels * LEVEL_HEIGHT + 19,
+		put_text(picture, (left + right) / 2,
+			 picture->rows_end + outline->nr_levels * LEVEL_HEIGHT +
+				 19,
 			 "text-anchor=\"middle\"", label);
 		left = right;
 	}
@@ -118,18 +129,23 @@ static void draw_times(const struct picture *picture)
 
 	fputs("<path stroke=\"" RULE "\" d=\"", picture->out);
 	for (unsigned int i = 0; i <= outline->nr_cells; i++)
-		fprintf(picture->out, "M%d.5 %dV%d", picture->x[i], ROWS_Y - 6, picture->rows_end);
+		fprintf(picture->out, "M%d.5 %dV%d", picture->x[i], ROWS_Y - 6,
+			picture->rows_end);
 	fputs("\"/>\n", picture->out);
 
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
 		uint64_t ns = outline->cells[i].ns;
 
-		put_time(picture, (picture->x[i] + picture->x[i + 1]) / 2, TIMES_Y,
-			 "text-anchor=\"middle\" font-size=\"11\" fill=\"" INK "\"", ns ? DURATION_TEXT(ns) : "wait");
+		put_time(picture, (picture->x[i] + picture->x[i + 1]) / 2,
+			 TIMES_Y,
+			 "text-anchor=\"middle\" font-size=\"11\" fill=\"" INK
+			 "\"",
+			 ns ? DURATION_TEXT(ns) : "wait");
 	}
 }
 
-static void trace_row(const struct picture *picture, unsigned int line, int base)
+static void trace_row(const struct picture *picture, unsigned int line,
+		      int base)
 {
 	const struct outline *outline = picture->outline;
 	bool on = false;
@@ -139,24 +155,32 @@ static void trace_row(const struct picture *picture, unsigned int line, int base
 		if (on == (outline->cells[i].on >> line & 1))
 			continue;
 		on = !on;
-		fprintf(picture->out, "H%dV%d", picture->x[i], base - on * PULSE_HEIGHT);
+		fprintf(picture->out, "H%dV%d", picture->x[i],
+			base - on * PULSE_HEIGHT);
 	}
-	fprintf(picture->out, "H%dV%d\"/>\n", picture->x[outline->nr_cells], base);
+	fprintf(picture->out, "H%dV%d\"/>\n", picture->x[outline->nr_cells],
+		base);
 }
 
 /* The sign for a piece cut out of an axis */
-static void draw_breaks(const struct picture *picture, unsigned int line, int base, const char *colour)
+static void draw_breaks(const struct picture *picture, unsigned int line,
+			int base, const char *colour)
 {
 	const struct outline *outline = picture->outline;
 
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
 		int x = (picture->x[i] + picture->x[i + 1]) / 2;
-		int y = base - (outline->cells[i].on >> line & 1) * PULSE_HEIGHT;
+		int y = base -
+			(outline->cells[i].on >> line & 1) * PULSE_HEIGHT;
 
-		if (outline->cells[i].ns && outline_decades(outline, i) < BREAK_DECADES)
+		if (outline->cells[i].ns &&
+		    outline_decades(outline, i) < BREAK_DECADES)
 			continue;
-		fprintf(picture->out, "<path fill=\"#fff\" d=\"M%d %dl4-10h5l-4 10z\"/>", x - 4, y + 5);
-		fprintf(picture->out, "<path stroke=\"%s\" stroke-linecap=\"round\" d=\"M%d %dl4-10m5 0l-4 10\"/>\n",
+		fprintf(picture->out,
+			"<path fill=\"#fff\" d=\"M%d %dl4-10h5l-4 10z\"/>",
+			x - 4, y + 5);
+		fprintf(picture->out,
+			"<path stroke=\"%s\" stroke-linecap=\"round\" d=\"M%d %dl4-10m5 0l-4 10\"/>\n",
 			colour, x - 4, y + 5);
 	}
 }
@@ -164,24 +188,32 @@ static void draw_breaks(const struct picture *picture, unsigned int line, int ba
 static void draw_row(const struct picture *picture, unsigned int index)
 {
 	const struct outline_row *row = &picture->outline->rows[index];
-	const char *colour = colours[row->line % (sizeof(colours) / sizeof(*colours))];
-	int base = ROWS_Y + (index + 1) * ROW_HEIGHT - 6, right = picture->width - PADDING;
+	const char *colour =
+		colours[row->line % (sizeof(colours) / sizeof(*colours))];
+	int base = ROWS_Y + (index + 1) * ROW_HEIGHT - 6,
+	    right = picture->width - PADDING;
 	char style[96];
 
-	fprintf(picture->out, "<path fill=\"%s\" fill-opacity=\".2\" stroke=\"%s\" stroke-width=\"2\" stroke-linejoin=\"round\"",
+	fprintf(picture->out,
+		"<path fill=\"%s\" fill-opacity=\".2\" stroke=\"%s\" stroke-width=\"2\" stroke-linejoin=\"round\"",
 		colour, colour);
 	trace_row(picture, row->line, base);
 	draw_breaks(picture, row->line, base, colour);
 
-	snprintf(style, sizeof(style), "font-size=\"14\" font-weight=\"600\" fill=\"%s\"", colour);
+	snprintf(style, sizeof(style),
+		 "font-size=\"14\" font-weight=\"600\" fill=\"%s\"", colour);
 	put_text(picture, PADDING, base - 4, style, row->label);
-	put_text(picture, right - TABLE_WIDTH / 2 + 10, base - 4, "text-anchor=\"end\" fill=\"" INK "\"", row->duty);
-	put_time(picture, right, base - 4, "text-anchor=\"end\" fill=\"" INK "\"", row->longest);
+	put_text(picture, right - TABLE_WIDTH / 2 + 10, base - 4,
+		 "text-anchor=\"end\" fill=\"" INK "\"", row->duty);
+	put_time(picture, right, base - 4,
+		 "text-anchor=\"end\" fill=\"" INK "\"", row->longest);
 }
 
-static void draw_bracket(const struct picture *picture, const struct outline_bracket *bracket)
+static void draw_bracket(const struct picture *picture,
+			 const struct outline_bracket *bracket)
 {
-	int left = picture->x[bracket->first] + 2, right = picture->x[bracket->end] - 2;
+	int left = picture->x[bracket->first] + 2,
+	    right = picture->x[bracket->end] - 2;
 	int y = picture->rows_end + bracket->level * LEVEL_HEIGHT + 4;
 	char label[32] = "for ever";
 
@@ -189,8 +221,13 @@ static void draw_bracket(const struct picture *picture, const struct outline_bra
 		return;
 	if (bracket->times != PROGRAM_FOREVER)
 		snprintf(label, sizeof(label), "× %" PRIu64, bracket->times);
-	fprintf(picture->out, "<path fill=\"none\" stroke=\"" INK "\" d=\"M%d %dq0 6 6 6H%dq6 0 6-6\"/>\n", left, y, right - 6);
-	put_text(picture, (left + right) / 2, y + 21, "text-anchor=\"middle\" font-weight=\"600\" fill=\"" INK "\"", label);
+	fprintf(picture->out,
+		"<path fill=\"none\" stroke=\"" INK
+		"\" d=\"M%d %dq0 6 6 6H%dq6 0 6-6\"/>\n",
+		left, y, right - 6);
+	put_text(picture, (left + right) / 2, y + 21,
+		 "text-anchor=\"middle\" font-weight=\"600\" fill=\"" INK "\"",
+		 label);
 }
 
 static void draw_frame(const struct picture *picture, const char *title)
@@ -200,20 +237,31 @@ static void draw_frame(const struct picture *picture, const char *title)
 
 	fprintf(picture->out,
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d %d\" "
-		"font-family=\"Inter, 'Helvetica Neue', Helvetica, Arial, sans-serif\" font-size=\"12\" fill=\"" FAINT_INK "\">\n",
-		picture->width, picture->height, picture->width, picture->height);
-	fprintf(picture->out, "<rect x=\".5\" y=\".5\" width=\"%d\" height=\"%d\" rx=\"12\" fill=\"#fff\" stroke=\"" RULE "\"/>\n",
+		"font-family=\"Inter, 'Helvetica Neue', Helvetica, Arial, sans-serif\" font-size=\"12\" fill=\"" FAINT_INK
+		"\">\n",
+		picture->width, picture->height, picture->width,
+		picture->height);
+	fprintf(picture->out,
+		"<rect x=\".5\" y=\".5\" width=\"%d\" height=\"%d\" rx=\"12\" fill=\"#fff\" stroke=\"" RULE
+		"\"/>\n",
 		picture->width - 1, picture->height - 1);
-	put_text(picture, PADDING, 46, "font-size=\"22\" font-weight=\"700\" fill=\"" INK "\"", title);
+	put_text(picture, PADDING, 46,
+		 "font-size=\"22\" font-weight=\"700\" fill=\"" INK "\"",
+		 title);
 	put_time(picture, PADDING, 69, "font-size=\"13\"", outline->totals);
-	put_text(picture, right - TABLE_WIDTH / 2 + 10, TIMES_Y, "text-anchor=\"end\" font-size=\"11\"", "duty cycle");
-	put_text(picture, right, TIMES_Y, "text-anchor=\"end\" font-size=\"11\"", "longest on");
-	put_text(picture, PADDING, picture->height - 22, "font-size=\"11\"",
-		 outline->partial ? "Widths are logarithmic. Only the start is drawn; the figures cover the whole program." :
-				    "Widths are logarithmic.");
+	put_text(picture, right - TABLE_WIDTH / 2 + 10, TIMES_Y,
+		 "text-anchor=\"end\" font-size=\"11\"", "duty cycle");
+	put_text(picture, right, TIMES_Y,
+		 "text-anchor=\"end\" font-size=\"11\"", "longest on");
+	put_text(
+		picture, PADDING, picture->height - 22, "font-size=\"11\"",
+		outline->partial ?
+			"Widths are logarithmic. Only the start is drawn; the figures cover the whole program." :
+			"Widths are logarithmic.");
 }
 
-int diagram_svg(const struct program *program, const struct diagram_options *options, FILE *file)
+int diagram_svg(const struct program *program,
+		const struct diagram_options *options, FILE *file)
 {
 	struct outline *outline = outline_make(program, options);
 	struct picture picture = { .out = file, .outline = outline };

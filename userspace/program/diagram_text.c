@@ -34,18 +34,21 @@ struct canvas {
 	int left[OUTLINE_CELLS + 1];
 };
 
-static const char *cell_label(char out[UNITS_SIZE], const struct outline_cell *cell)
+static const char *cell_label(char out[UNITS_SIZE],
+			      const struct outline_cell *cell)
 {
 	return cell->ns ? format_duration(out, cell->ns) : "wait";
 }
 
-static int bracket_label(char out[UNITS_SIZE], const struct canvas *canvas, uint64_t times)
+static int bracket_label(char out[UNITS_SIZE], const struct canvas *canvas,
+			 uint64_t times)
 {
 	const char *sign = canvas->glyphs->times;
 
 	if (times == PROGRAM_FOREVER)
 		return snprintf(out, UNITS_SIZE, "for ever");
-	return snprintf(out, UNITS_SIZE, "%s%" PRIu64, sign, times) - (int)strlen(sign) + 1;
+	return snprintf(out, UNITS_SIZE, "%s%" PRIu64, sign, times) -
+	       (int)strlen(sign) + 1;
 }
 
 /* What every cell needs so that the brackets have room for their labels */
@@ -77,12 +80,16 @@ static void lay_out(struct canvas *canvas)
 		spare -= least[i];
 		decades += outline_decades(outline, i);
 	}
-	scale = spare < 0 ? 1 : fmin(spare / fmax(decades, 1), MAX_COLUMNS_A_DECADE);
+	scale = spare < 0 ?
+			1 :
+			fmin(spare / fmax(decades, 1), MAX_COLUMNS_A_DECADE);
 
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
-		int width = least[i] + (int)(scale * outline_decades(outline, i));
+		int width =
+			least[i] + (int)(scale * outline_decades(outline, i));
 
-		canvas->left[i + 1] = canvas->left[i] + MIN(width, canvas->room);
+		canvas->left[i + 1] =
+			canvas->left[i] + MIN(width, canvas->room);
 	}
 }
 
@@ -92,13 +99,15 @@ static void repeat(const struct canvas *canvas, const char *glyph, int count)
 		fputs(glyph, canvas->out);
 }
 
-static void draw_times(const struct canvas *canvas, unsigned int first, unsigned int end)
+static void draw_times(const struct canvas *canvas, unsigned int first,
+		       unsigned int end)
 {
 	char label[UNITS_SIZE];
 
 	repeat(canvas, " ", canvas->margin);
 	for (unsigned int i = first; i < end; i++)
-		fprintf(canvas->out, "%-*s", i + 1 < end ? canvas->left[i + 1] - canvas->left[i] : 0,
+		fprintf(canvas->out, "%-*s",
+			i + 1 < end ? canvas->left[i + 1] - canvas->left[i] : 0,
 			cell_label(label, &canvas->outline->cells[i]));
 	fputc('\n', canvas->out);
 }
@@ -110,20 +119,23 @@ static void draw_row(const struct canvas *canvas, const struct outline_row *row,
 
 	for (unsigned int i = first; i < end; i++)
 		used |= canvas->outline->cells[i].on;
-	if (first && canvas->outline->nr_rows > FEW_ROWS && !(used >> row->line & 1))
+	if (first && canvas->outline->nr_rows > FEW_ROWS &&
+	    !(used >> row->line & 1))
 		return;
 
 	fprintf(canvas->out, "%-*s", canvas->margin, row->label);
 	for (unsigned int i = first; i < end; i++) {
 		bool on = canvas->outline->cells[i].on >> row->line & 1;
 
-		repeat(canvas, on ? canvas->glyphs->on : canvas->glyphs->off, canvas->left[i + 1] - canvas->left[i]);
+		repeat(canvas, on ? canvas->glyphs->on : canvas->glyphs->off,
+		       canvas->left[i + 1] - canvas->left[i]);
 	}
 	fputc('\n', canvas->out);
 }
 
 /* An end that lies in another panel has no corner. */
-static void draw_bracket(const struct canvas *canvas, const struct outline_bracket *bracket,
+static void draw_bracket(const struct canvas *canvas,
+			 const struct outline_bracket *bracket,
 			 unsigned int from, unsigned int to)
 {
 	const struct glyphs *glyphs = canvas->glyphs;
@@ -131,16 +143,20 @@ static void draw_bracket(const struct canvas *canvas, const struct outline_brack
 	char label[UNITS_SIZE];
 	int length = bracket_label(label, canvas, bracket->times);
 
-	if (length > inside)
-		length = *label = 0;
-	fputs(from == bracket->first ? glyphs->left : glyphs->across, canvas->out);
+	if (length > inside) {
+		*label = '\0';
+		length = 0;
+	}
+	fputs(from == bracket->first ? glyphs->left : glyphs->across,
+	      canvas->out);
 	repeat(canvas, glyphs->across, (inside - length) / 2);
 	fputs(label, canvas->out);
 	repeat(canvas, glyphs->across, (inside - length + 1) / 2);
 	fputs(to == bracket->end ? glyphs->right : glyphs->across, canvas->out);
 }
 
-static void draw_level(const struct canvas *canvas, unsigned int level, unsigned int first, unsigned int end)
+static void draw_level(const struct canvas *canvas, unsigned int level,
+		       unsigned int first, unsigned int end)
 {
 	const struct outline *outline = canvas->outline;
 	int column = canvas->left[first] - canvas->margin;
@@ -168,16 +184,20 @@ static unsigned int draw_panels(const struct canvas *canvas)
 	const struct outline *outline = canvas->outline;
 	unsigned int end = 0;
 
-	for (int panel = 0; panel < MAX_PANELS && end < outline->nr_cells; panel++) {
+	for (int panel = 0; panel < MAX_PANELS && end < outline->nr_cells;
+	     panel++) {
 		unsigned int first = end;
 
-		while (end < outline->nr_cells && canvas->left[end + 1] - canvas->left[first] <= canvas->room)
+		while (end < outline->nr_cells &&
+		       canvas->left[end + 1] - canvas->left[first] <=
+			       canvas->room)
 			end++;
 		fputc('\n', canvas->out);
 		draw_times(canvas, first, end);
 		for (unsigned int i = 0; i < outline->nr_rows; i++)
 			draw_row(canvas, &outline->rows[i], first, end);
-		for (unsigned int level = 0; level < outline->nr_levels; level++)
+		for (unsigned int level = 0; level < outline->nr_levels;
+		     level++)
 			draw_level(canvas, level, first, end);
 	}
 	return end;
@@ -188,17 +208,21 @@ static void draw_summary(const struct canvas *canvas, unsigned int drawn)
 	const struct outline *outline = canvas->outline;
 
 	fprintf(canvas->out, "\nNot to scale.%s\n%s\n",
-		outline->partial || drawn < outline->nr_cells ? " Only the start is drawn." : "",
+		outline->partial || drawn < outline->nr_cells ?
+			" Only the start is drawn." :
+			"",
 		outline->totals);
 	if (!outline->nr_rows) {
 		fputs("No line is ever on.\n", canvas->out);
 		return;
 	}
-	fprintf(canvas->out, "\n%-*s%-14s%s\n", canvas->margin, "", "duty cycle", "longest on");
+	fprintf(canvas->out, "\n%-*s%-14s%s\n", canvas->margin, "",
+		"duty cycle", "longest on");
 	for (unsigned int i = 0; i < outline->nr_rows; i++) {
 		const struct outline_row *row = &outline->rows[i];
 
-		fprintf(canvas->out, "%-*s%-14s%s\n", canvas->margin, row->label, row->duty, row->longest);
+		fprintf(canvas->out, "%-*s%-14s%s\n", canvas->margin,
+			row->label, row->duty, row->longest);
 	}
 }
 
@@ -207,7 +231,8 @@ static void draw(struct canvas *canvas, const struct diagram_options *options)
 	const struct outline *outline = canvas->outline;
 
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
-		canvas->margin = MAX(canvas->margin, (int)strlen(outline->rows[i].label) + 2);
+		canvas->margin = MAX(canvas->margin,
+				     (int)strlen(outline->rows[i].label) + 2);
 	canvas->room = MAX((int)options->width - canvas->margin, MIN_ROOM);
 	lay_out(canvas);
 
@@ -215,10 +240,12 @@ static void draw(struct canvas *canvas, const struct diagram_options *options)
 	draw_summary(canvas, draw_panels(canvas));
 }
 
-char *diagram_text(const struct program *program, const struct diagram_options *options)
+char *diagram_text(const struct program *program,
+		   const struct diagram_options *options)
 {
 	struct outline *outline = outline_make(program, options);
-	struct canvas canvas = { .outline = outline, .glyphs = options->ascii ? &ascii : &unicode };
+	struct canvas canvas = { .outline = outline,
+				 .glyphs = options->ascii ? &ascii : &unicode };
 	char *text = NULL;
 	size_t size;
 

@@ -3,7 +3,8 @@
 
 #include "program/body.h"
 
-static bool changes_nothing(const struct edge_walk *walk, const struct span *span)
+static bool changes_nothing(const struct edge_walk *walk,
+			    const struct span *span)
 {
 	uint64_t on = walk->outputs ^ walk->program->idle;
 
@@ -31,7 +32,8 @@ static void take_shortcut(struct edge_walk *walk)
 
 		body = bodies[stepper->index + 1];
 		if (body && changes_nothing(walk, &body->span)) {
-			skip(walk, span_add(state->duration_ns, body->span.ns), *passes);
+			skip(walk, span_add(state->duration_ns, body->span.ns),
+			     *passes);
 			*passes = 0;
 		}
 	} else if (state->op == SPECTROMETER_OP_CALL) {
@@ -40,7 +42,8 @@ static void take_shortcut(struct edge_walk *walk)
 			skip(walk, body->span.ns, 1);
 			state->op = SPECTROMETER_OP_NEXT;
 		}
-	} else if (state->op == SPECTROMETER_OP_RETURN && !stepper->nr_returns &&
+	} else if (state->op == SPECTROMETER_OP_RETURN &&
+		   !stepper->nr_returns &&
 		   changes_nothing(walk, &bodies[0]->span)) {
 		skip(walk, bodies[0]->span.ns, stepper->calls);
 		stepper->calls = 0;
@@ -76,12 +79,14 @@ static bool next_step(struct edge_walk *walk, struct spm_step *step)
 	const struct program *program = walk->program;
 	enum spm_stepped stepped;
 
-	while ((stepped = spm_stepper_next(&walk->stepper, program->memory, step)) == SPM_HUNGRY) {
+	while ((stepped = spm_stepper_next(&walk->stepper, program->memory,
+					   step)) == SPM_HUNGRY) {
 		if (walk->fold < program->nr_folds)
 			follow_fold(walk);
 		if (walk->position == program->nr_stream)
 			return false;
-		spm_stepper_feed(&walk->stepper, &program->stream[walk->position++]);
+		spm_stepper_feed(&walk->stepper,
+				 &program->stream[walk->position++]);
 	}
 	return stepped == SPM_STEPPED;
 }
@@ -90,7 +95,8 @@ static bool is_steady(const struct edge_walk *walk)
 {
 	const struct program_summary *summary = &walk->program->summary;
 
-	return summary->extent == PROGRAM_ENDLESS && walk->time_ns > summary->once.ns &&
+	return summary->extent == PROGRAM_ENDLESS &&
+	       walk->time_ns > summary->once.ns &&
 	       changes_nothing(walk, &summary->round);
 }
 
@@ -101,7 +107,8 @@ enum edge_kind edge_next(struct edge_walk *walk, struct spectrometer_edge *edge)
 	for (;;) {
 		bool changed;
 
-		*edge = (struct spectrometer_edge){ walk->time_ns, walk->outputs };
+		*edge = (struct spectrometer_edge){ walk->time_ns,
+						    walk->outputs };
 		if (is_steady(walk))
 			return EDGE_STEADY;
 		if (walk->time_ns == SPAN_MAX)
@@ -113,7 +120,8 @@ enum edge_kind edge_next(struct edge_walk *walk, struct spectrometer_edge *edge)
 		if (!step.duration_ns)
 			continue;
 
-		*edge = (struct spectrometer_edge){ walk->time_ns, step.outputs };
+		*edge = (struct spectrometer_edge){ walk->time_ns,
+						    step.outputs };
 		changed = !walk->changes || step.outputs != walk->outputs;
 		walk->changes += changed;
 		walk->outputs = step.outputs;

@@ -37,6 +37,7 @@ struct edge_walk {
 	uint64_t pass_changes;
 };
 
-enum edge_kind edge_next(struct edge_walk *walk, struct spectrometer_edge *edge);
+enum edge_kind edge_next(struct edge_walk *walk,
+			 struct spectrometer_edge *edge);
 
 #endif

@@ -34,7 +34,8 @@ bool program_is_executable(const char *path)
 	fd = open(path, O_RDONLY | O_CLOEXEC);
 	if (fd < 0)
 		return false;
-	found = read(fd, magic, SELFMAG) == SELFMAG && !memcmp(magic, ELFMAG, SELFMAG);
+	found = read(fd, magic, SELFMAG) == SELFMAG &&
+		!memcmp(magic, ELFMAG, SELFMAG);
 	close(fd);
 	return found;
 }
@@ -62,11 +63,12 @@ static bool has_mark(const char *path)
 	if (fd < 0)
 		return false;
 	if (!fstat(fd, &status))
-		image = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
+		image = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE, fd,
+			     0);
 	close(fd);
 	if (image == MAP_FAILED)
 		return false;
-	
+
 	found = holds_mark(image, (char *)image + status.st_size);
 	munmap(image, status.st_size);
 	return found;
@@ -75,10 +77,12 @@ static bool has_mark(const char *path)
 int program_check_executable(const char *path, struct diagnostics *diagnostics)
 {
 	if (!has_mark(path))
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
-			 "this executable is not a pulse program: it never calls " MARK);
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"this executable is not a pulse program: it never calls " MARK);
 	else if (access(path, X_OK))
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "cannot execute it: %m");
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
+			 "cannot execute it: %m");
 	else
 		return 0;
 	return -EINVAL;
@@ -102,7 +106,8 @@ static char **prepend(const char *first, char *const *rest)
 }
 
 /* Returns its wait status, or a negative errno. */
-static int run_to_end(const char *path, char *const *symbols, int description, int messages)
+static int run_to_end(const char *path, char *const *symbols, int description,
+		      int messages)
 {
 	char **variables = prepend(DESCRIPTION_SETTING, environ);
 	char **arguments = prepend(path, symbols);
@@ -110,23 +115,31 @@ static int run_to_end(const char *path, char *const *symbols, int description, i
 	int status, error = ENOMEM;
 	pid_t child;
 
-	if (arguments && variables && !posix_spawn_file_actions_init(&actions)) {
-		if (!posix_spawn_file_actions_adddup2(&actions, messages, STDERR_FILENO) &&
-		    !posix_spawn_file_actions_adddup2(&actions, description, DESCRIPTION_FD) &&
-		    !posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) &&
-		    !posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0))
-			error = posix_spawn(&child, path, &actions, NULL, arguments, variables);
+	if (arguments && variables &&
+	    !posix_spawn_file_actions_init(&actions)) {
+		if (!posix_spawn_file_actions_adddup2(&actions, messages,
+						      STDERR_FILENO) &&
+		    !posix_spawn_file_actions_adddup2(&actions, description,
+						      DESCRIPTION_FD) &&
+		    !posix_spawn_file_actions_addopen(
+			    &actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) &&
+		    !posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO,
+						      "/dev/null", O_WRONLY, 0))
+			error = posix_spawn(&child, path, &actions, NULL,
+					    arguments, variables);
 		posix_spawn_file_actions_destroy(&actions);
 	}
 	free(arguments);
 	free(variables);
 	if (error)
 		return -error;
-	return TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 ? -errno : status;
+	return TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 ? -errno :
+								    status;
 }
 
 /* What it wrote to stderr already names its files and lines. */
-static void pass_on_messages(int fd, bool failed, struct diagnostics *diagnostics)
+static void pass_on_messages(int fd, bool failed,
+			     struct diagnostics *diagnostics)
 {
 	char text[8192], *rest = text, *line;
 	ssize_t size = pread(fd, text, sizeof(text) - 1, 0);
@@ -136,24 +149,33 @@ static void pass_on_messages(int fd, bool failed, struct diagnostics *diagnostic
 		char *warning = strstr(line, "warning: ");
 
 		if (warning)
-			memmove(warning, warning + strlen("warning: "), strlen(warning + strlen("warning: ")) + 1);
+			memmove(warning, warning + strlen("warning: "),
+				strlen(warning + strlen("warning: ")) + 1);
 		if (*line)
-			diagnose(diagnostics, failed && !warning ? SEVERITY_ERROR : SEVERITY_WARNING, NULL, 0, "%s", line);
+			diagnose(diagnostics,
+				 failed && !warning ? SEVERITY_ERROR :
+						      SEVERITY_WARNING,
+				 NULL, 0, "%s", line);
 	}
 }
 
-static int judge_status(const char *path, int status, struct diagnostics *diagnostics)
+static int judge_status(const char *path, int status,
+			struct diagnostics *diagnostics)
 {
 	if (status < 0) {
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "cannot run it: %s", strerror(-status));
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
+			 "cannot run it: %s", strerror(-status));
 		return status;
 	}
 	if (WIFSIGNALED(status)) {
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it crashed: %s", strsignal(WTERMSIG(status)));
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it crashed: %s",
+			 strsignal(WTERMSIG(status)));
 		return -EIO;
 	}
-	if (WEXITSTATUS(status) != BAD_INPUT || (diagnostics && !diagnostics->errors))
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it exited with status %d", WEXITSTATUS(status));
+	if (WEXITSTATUS(status) != BAD_INPUT ||
+	    (diagnostics && !diagnostics->errors))
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
+			 "it exited with status %d", WEXITSTATUS(status));
 	return WEXITSTATUS(status) == BAD_INPUT ? -EINVAL : -EIO;
 }
 
@@ -169,12 +191,15 @@ static int ask(struct program *program, const char *path, char *const *symbols,
 
 	error = description_read(program, description);
 	if (error == -ENODATA) {
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "it exited without playing anything");
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
+			 "it exited without playing anything");
 		return -EINVAL;
 	}
 	if (error)
 		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "%s",
-			 error == -EPROTO ? "it uses another release of the library" : strerror(-error));
+			 error == -EPROTO ?
+				 "it uses another release of the library" :
+				 strerror(-error));
 	return error;
 }
 
@@ -191,7 +216,8 @@ int executable_load(struct program *program, const char *path,
 	if (description < 0 || messages < 0)
 		error = judge_status(path, -errno, diagnostics);
 	else
-		error = ask(program, path, symbols, description, messages, diagnostics);
+		error = ask(program, path, symbols, description, messages,
+			    diagnostics);
 	if (description >= 0)
 		close(description);
 	if (messages >= 0)

@@ -55,15 +55,18 @@ static bool feed(struct sketch *sketch)
 	const struct program_fold *folds = program->folds;
 	const struct spectrometer_state *state;
 
-	if (sketch->position && program->stream[sketch->position - 1].op == SPECTROMETER_OP_CALL)
+	if (sketch->position &&
+	    program->stream[sketch->position - 1].op == SPECTROMETER_OP_CALL)
 		close_bracket(sketch);
-	if (sketch->fold < program->nr_folds && sketch->position == folds[sketch->fold].end) {
+	if (sketch->fold < program->nr_folds &&
+	    sketch->position == folds[sketch->fold].end) {
 		close_bracket(sketch);
 		sketch->fold++;
 	}
 	if (sketch->position == program->nr_stream)
 		return false;
-	if (sketch->fold < program->nr_folds && sketch->position == folds[sketch->fold].first)
+	if (sketch->fold < program->nr_folds &&
+	    sketch->position == folds[sketch->fold].first)
 		open_bracket(sketch, folds[sketch->fold].times);
 
 	state = &program->stream[sketch->position++];
@@ -88,7 +91,8 @@ static bool begin_state(struct sketch *sketch)
 		open_bracket(sketch, PROGRAM_FOREVER);
 	}
 	if (stepper->state.op == SPECTROMETER_OP_LOOP) {
-		bool closes = program->bodies[stepper->base + stepper->index + 1];
+		bool closes =
+			program->bodies[stepper->base + stepper->index + 1];
 
 		open_bracket(sketch, closes ? stepper->state.count : 1);
 		stepper->loops[stepper->nr_loops - 1] = 0;
@@ -110,12 +114,14 @@ static bool next_step(struct sketch *sketch, struct spm_step *step)
 	enum spm_stepped stepped;
 
 	do
-		stepped = spm_stepper_next(&sketch->stepper, sketch->program->memory, step);
+		stepped = spm_stepper_next(&sketch->stepper,
+					   sketch->program->memory, step);
 	while (stepped == SPM_HUNGRY && feed(sketch));
 	return stepped == SPM_STEPPED;
 }
 
-static void sketch_cells(struct outline *outline, const struct program *program, unsigned int scans)
+static void sketch_cells(struct outline *outline, const struct program *program,
+			 unsigned int scans)
 {
 	struct sketch sketch = { .program = program, .outline = outline };
 	bool between_states = true;
@@ -125,7 +131,8 @@ static void sketch_cells(struct outline *outline, const struct program *program,
 		bool ends_scan = step.conditions & SPECTROMETER_COND_SCAN;
 
 		outline->partial = !scans || outline->nr_cells == OUTLINE_CELLS;
-		if (outline->partial || (between_states && !begin_state(&sketch)))
+		if (outline->partial ||
+		    (between_states && !begin_state(&sketch)))
 			break;
 		outline->cells[outline->nr_cells++] = (struct outline_cell){
 			.ns = step.duration_ns,
@@ -150,24 +157,31 @@ static void put_percent(struct outline_row *row, double percent)
 		snprintf(row->duty, sizeof(row->duty), "%.4g %%", percent);
 }
 
-static void describe_line(struct outline_row *row, const struct program_summary *summary, unsigned int line)
+static void describe_line(struct outline_row *row,
+			  const struct program_summary *summary,
+			  unsigned int line)
 {
 	uint64_t longest = summary_longest_on(summary, line);
 
 	row->line = line;
 	put_percent(row, 100 * summary_duty(summary, line));
-	snprintf(row->longest, sizeof(row->longest), "%s", longest == SPAN_MAX ? "for ever" : DURATION_TEXT(longest));
+	snprintf(row->longest, sizeof(row->longest), "%s",
+		 longest == SPAN_MAX ? "for ever" : DURATION_TEXT(longest));
 }
 
-static bool look_alike(const struct outline *outline, const struct outline_row *a, const struct outline_row *b)
+static bool look_alike(const struct outline *outline,
+		       const struct outline_row *a, const struct outline_row *b)
 {
 	for (unsigned int i = 0; i < outline->nr_cells; i++)
-		if ((outline->cells[i].on >> a->line ^ outline->cells[i].on >> b->line) & 1)
+		if ((outline->cells[i].on >> a->line ^
+		     outline->cells[i].on >> b->line) &
+		    1)
 			return false;
 	return !strcmp(a->duty, b->duty) && !strcmp(a->longest, b->longest);
 }
 
-static void choose_rows(struct outline *outline, const struct program *program, const struct conf *conf)
+static void choose_rows(struct outline *outline, const struct program *program,
+			const struct conf *conf)
 {
 	uint64_t lines = summary_lines(&program->summary);
 	/* The row that the line before is in, if this line may join it */
@@ -183,14 +197,18 @@ static void choose_rows(struct outline *outline, const struct program *program, 
 			continue;
 		}
 		describe_line(row, &program->summary, line);
-		if (group && !*name && !low && look_alike(outline, group, row)) {
-			snprintf(group->label, sizeof(group->label), "lines %u-%u", group->line, line);
+		if (group && !*name && !low &&
+		    look_alike(outline, group, row)) {
+			snprintf(group->label, sizeof(group->label),
+				 "lines %u-%u", group->line, line);
 			continue;
 		}
 		if (*name)
-			snprintf(row->label, sizeof(row->label), "%s%s", name, low ? " (low)" : "");
+			snprintf(row->label, sizeof(row->label), "%s%s", name,
+				 low ? " (low)" : "");
 		else
-			snprintf(row->label, sizeof(row->label), "line %u%s", line, low ? " (low)" : "");
+			snprintf(row->label, sizeof(row->label), "line %u%s",
+				 line, low ? " (low)" : "");
 		group = *name || low ? NULL : row;
 		outline->nr_rows++;
 	}
@@ -209,10 +227,12 @@ static void put_time(FILE *text, uint64_t ns)
 static void put_count(FILE *text, uint64_t count, const char *noun)
 {
 	if (count)
-		fprintf(text, ", %" PRIu64 " %s%s", count, noun, count == 1 ? "" : "s");
+		fprintf(text, ", %" PRIu64 " %s%s", count, noun,
+			count == 1 ? "" : "s");
 }
 
-static int describe_totals(struct outline *outline, const struct program_summary *summary)
+static int describe_totals(struct outline *outline,
+			   const struct program_summary *summary)
 {
 	FILE *text = fmemopen(outline->totals, sizeof(outline->totals), "w");
 	const struct span *span = &summary->once;
@@ -223,7 +243,10 @@ static int describe_totals(struct outline *outline, const struct program_summary
 		span = &summary->round;
 		fputs("Total time: endless; each round ", text);
 	} else {
-		fputs(summary->extent == PROGRAM_FINITE ? "Total time: " : "Total time: unknown; at least ", text);
+		fputs(summary->extent == PROGRAM_FINITE ?
+			      "Total time: " :
+			      "Total time: unknown; at least ",
+		      text);
 	}
 	put_time(text, span->ns);
 	put_count(text, span->scans, "scan");
@@ -235,7 +258,8 @@ static int describe_totals(struct outline *outline, const struct program_summary
 	return 0;
 }
 
-struct outline *outline_make(const struct program *program, const struct diagram_options *options)
+struct outline *outline_make(const struct program *program,
+			     const struct diagram_options *options)
 {
 	struct outline *outline = calloc(1, sizeof(*outline));
 
@@ -255,7 +279,8 @@ int outline_label_length(const struct outline *outline, unsigned int cell)
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
 		uint64_t ns = outline->cells[i].ns;
 
-		if (ns <= outline->cells[cell].ns && longest < strlen(DURATION_TEXT(ns)))
+		if (ns <= outline->cells[cell].ns &&
+		    longest < strlen(DURATION_TEXT(ns)))
 			longest = strlen(DURATION_TEXT(ns));
 	}
 	return longest;

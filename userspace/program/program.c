@@ -22,7 +22,8 @@ int program_from_pb(struct program *program, const struct pb *pb, uint64_t idle)
 		.round_start = PROGRAM_NO_ROUND,
 	};
 	if (program->memory && program->bodies && program->stream) {
-		memcpy(program->memory, pb->states, pb->count * sizeof(*pb->states));
+		memcpy(program->memory, pb->states,
+		       pb->count * sizeof(*pb->states));
 		program->stream->op = SPECTROMETER_OP_CALL;
 		error = body_sum_up_pb(program);
 	}
@@ -43,13 +44,15 @@ int program_load(struct program *program, const char *path,
 		return executable_load(program, path, symbols, diagnostics);
 
 	if (!strcmp(strrchr(path, '.') ?: "", ".c")) {
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
-			 "this is C source: compile it with 'spectrometer make', and name the result");
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"this is C source: compile it with 'spectrometer make', and name the result");
 		return -EINVAL;
 	}
 	if (symbols && *symbols) {
 		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
-			 "a .pb file takes no arguments such as '%s'", *symbols);
+			 "a .pb file takes no arguments such as '%s'",
+			 *symbols);
 		return -EINVAL;
 	}
 	error = pb_read(&pb, path, diagnostics);

@@ -38,8 +38,9 @@ static void hold(struct span *span, uint64_t on, uint64_t ns)
 	span->on_last = on;
 }
 
-static void play_strobed(struct span *span, const struct spectrometer_state *state,
-			 uint64_t on, uint64_t times)
+static void play_strobed(struct span *span,
+			 const struct spectrometer_state *state, uint64_t on,
+			 uint64_t times)
 {
 	struct span once = { 0 };
 
@@ -72,13 +73,15 @@ void span_play(struct span *span, const struct spectrometer_state *state,
 	}
 }
 
-static struct span_line repeat_line(struct span_line line, bool always_on, uint64_t times)
+static struct span_line repeat_line(struct span_line line, bool always_on,
+				    uint64_t times)
 {
 	line.on_ns = span_multiply(line.on_ns, times);
 	if (always_on)
 		line.lead_ns = line.tail_ns = line.longest_ns = line.on_ns;
 	else if (times > 1)
-		raise_to(&line.longest_ns, span_add(line.tail_ns, line.lead_ns));
+		raise_to(&line.longest_ns,
+			 span_add(line.tail_ns, line.lead_ns));
 	return line;
 }
 
@@ -87,10 +90,12 @@ void span_append(struct span *span, const struct span *next, uint64_t times)
 	if (!times || !next->ns)
 		return;
 
-	for (uint64_t rest = span->on_last | next->ever_on; rest; rest &= rest - 1) {
+	for (uint64_t rest = span->on_last | next->ever_on; rest;
+	     rest &= rest - 1) {
 		unsigned int number = __builtin_ctzll(rest);
 		bool always_on = !(next->ever_off >> number & 1);
-		struct span_line added = repeat_line(next->line[number], always_on, times);
+		struct span_line added =
+			repeat_line(next->line[number], always_on, times);
 		struct span_line *line = &span->line[number];
 		uint64_t across = span_add(line->tail_ns, added.lead_ns);
 
@@ -104,7 +109,8 @@ void span_append(struct span *span, const struct span *next, uint64_t times)
 
 	span->ns = span_add(span->ns, span_multiply(next->ns, times));
 	span->scans = span_add(span->scans, span_multiply(next->scans, times));
-	span->experiments = span_add(span->experiments, span_multiply(next->experiments, times));
+	span->experiments = span_add(span->experiments,
+				     span_multiply(next->experiments, times));
 	span->waits = span_add(span->waits, span_multiply(next->waits, times));
 	span->ever_on |= next->ever_on;
 	span->ever_off |= next->ever_off;

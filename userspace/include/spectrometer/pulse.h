@@ -108,7 +108,7 @@ struct pulse_state {
 #define pulse_on(lines, seconds) pulse_state(.on = (lines), .time = (seconds))
 #define pulse_delay(seconds) pulse_state(.time = (seconds))
 /* pulse_on(), with the lines @strobed on too for the first @width seconds */
-#define pulse_strobe(lines, seconds, strobed, width)                        \
+#define pulse_strobe(lines, seconds, strobed, width)                       \
 	pulse_state(.on = (lines), .time = (seconds), .strobe = (strobed), \
 		    .strobe_time = (width))
 /* Waits for a trigger with every line off, and then for @seconds more. */
@@ -122,9 +122,9 @@ struct pulse_state {
 /* ---- Loops, each followed by a statement or block ---- */
 
 /* The block is executed once for each scan. */
-#define pulse_scans(count)                                            \
+#define pulse_scans(count)                                                \
 	for (int pulse_scans_ __attribute__((cleanup(pulse_scans_end))) = \
-		     pulse_scans_begin(PULSE_HERE, count);            \
+		     pulse_scans_begin(PULSE_HERE, count);                \
 	     pulse_scans_next(&pulse_scans_);)
 
 /*
@@ -154,9 +154,9 @@ struct pulse_state {
 #define PULSE_JOIN(a, b) PULSE_JOIN_(a, b)
 #define PULSE_HERE __FILE__ ":" PULSE_QUOTE(__LINE__)
 
-#define PULSE_REPEAT(count, pass)                                   \
+#define PULSE_REPEAT(count, pass)                                  \
 	for (int pass __attribute__((cleanup(pulse_repeat_end))) = \
-		     pulse_repeat_begin(PULSE_HERE, count);         \
+		     pulse_repeat_begin(PULSE_HERE, count);        \
 	     (pass); (pass) = 0)
 
 void pulse_error_at(const char *where, const char *format, ...)
@@ -166,7 +166,7 @@ int64_t pulse_count_at(const char *where, const char *name);
 double pulse_number_at(const char *where, const char *name);
 const char *pulse_text_at(const char *where, const char *name);
 pulse_lines pulse_line_at(const char *where, const char *name);
-void pulse_state_at(const char *where, struct pulse_state state);
+void pulse_state_at(const char *where, struct pulse_state asked);
 void pulse_relax_at(const char *where, double seconds);
 void pulse_start_at(const char *where);
 int pulse_scans_begin(const char *where, int64_t count);
