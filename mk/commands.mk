@@ -8,3 +8,10 @@ $(FRONTEND): $(call objects,$(addprefix userspace/lib/, \
 	claim*.c drive*.c explain*.c message.c))
 
 $(B)/bin/spectrometer $(B)/bin/spectrometerd: $(FRONTEND)
+
+# A pulse program that keeps the FIFO full, for the tests of the commands.
+GUEST_PROGRAMS += $(B)/tests/cli/stream
+
+$(B)/tests/cli/stream: $(B)/obj/tests/cli/stream.o $(LIBRARY)
+	$(call say,LD)
+	$(Q)$(LINK)

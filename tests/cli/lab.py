@@ -266,3 +266,22 @@ def free_instrument():
 
     if os.path.exists("/dev/spectrometer"):
         wait_for(is_free, lambda: f"a free instrument: {owners()}")
+
+
+def assert_asleep(pid):
+    """Wait for a whole second in which the process is never scheduled."""
+    def switches():
+        return [line for line in Path(f"/proc/{pid}/status").read_text()
+                .splitlines() if line.startswith("State") or "ctxt" in line]
+
+    def slept():
+        before = switches()
+        time.sleep(1.1)
+        return switches() == before and "sleeping" in before[0]
+
+    wait_for(slept, f"process {pid} to sleep", timeout=20)
+
+
+def children(pid):
+    return [int(each) for each in subprocess.check_output(
+        ["ps", "-o", "pid=", "--ppid", str(pid)]).split()]

@@ -146,9 +146,9 @@ int cli_option(int argc, char **argv, const char *letters,
 void cli_expect_arguments(int argc, char **argv, int least, int most)
 {
 	if (argc - optind < least)
-		exit(cli_leave(cli_usage_error(
-			"an argument is missing; it takes %s",
-			current->arguments)));
+		exit(cli_leave(
+			cli_usage_error("an argument is missing; it takes %s",
+					current->arguments)));
 	if (most >= 0 && argc - optind > most)
 		exit(cli_leave(cli_usage_error("unexpected argument '%s'",
 					       argv[optind + most])));

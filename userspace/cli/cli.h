@@ -45,11 +45,10 @@ struct command {
 	int (*run)(int argc, char **argv);
 };
 
-#define COMMAND(id)                                               \
-	static const struct command id##_command;                 \
-	static const struct command *const id##_entry             \
-		__attribute__((used, section("commands"))) =      \
-			&id##_command;                            \
+#define COMMAND(id)                                                         \
+	static const struct command id##_command;                           \
+	static const struct command *const id##_entry                       \
+		__attribute__((used, section("commands"))) = &id##_command; \
 	static const struct command id##_command
 
 /* Makes @command the one that messages and --help speak for. */

@@ -22,7 +22,8 @@ static json_t *bytes_value(const void *bytes, size_t size)
 	if (!size)
 		return json_null();
 	return json_stringn(bytes, size) ?:
-		       json_string(escape_bytes(safe, sizeof(safe), bytes, size));
+					   json_string(
+						   escape_bytes(safe, sizeof(safe), bytes, size));
 }
 
 static json_t *text_value(const char *text)
@@ -158,10 +159,10 @@ static json_t *ports_value(const struct overview *overview)
 		put(lock, "user", user_value(port->holder.uid));
 		put(lock, "pid", number_or_null(port->holder.pid));
 		put(lock, "command", text_value(port->holder.program));
-		json_array_append_new(
-			array, json_pack("{soso}", "path",
-					 text_value(port->path), "lock",
-					 only_if(port->locked, lock)));
+		json_array_append_new(array,
+				      json_pack("{soso}", "path",
+						text_value(port->path), "lock",
+						only_if(port->locked, lock)));
 	}
 	return array;
 }

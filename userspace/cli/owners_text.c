@@ -89,7 +89,8 @@ static void print_programmer(const struct spectrometer_status *status)
 	struct message result;
 
 	if (status->programmer == SPECTROMETER_FAULTED)
-		row("Programmer", "faulted: the outputs are not confirmed idle");
+		row("Programmer",
+		    "faulted: the outputs are not confirmed idle");
 	else
 		row("Programmer", "%s", programmer_word(status->programmer));
 	if (status->run.id)

@@ -36,9 +36,10 @@ static int release_main(int argc, char **argv)
 		if (errno != ESRCH)
 			return cli_refused(errno);
 		return cli_report(claim_authorize(dev, &message), &message) ?:
-			       cli_fail(STATUS_FAILED,
-					"this shell (process %d) does not hold the instrument; `owners` lists those that do",
-					getppid());
+			       cli_fail(
+				       STATUS_FAILED,
+				       "this shell (process %d) does not hold the instrument; `owners` lists those that do",
+				       getppid());
 	}
 	spectrometer_get_owner(dev, &after);
 	if (after.serial != before.serial || !after.holders)

@@ -7,9 +7,11 @@
 
 #include "common/event.h"
 #include "common/event_words.h"
+#include "formats/array.h"
 #include "formats/escape.h"
 #include "formats/units.h"
 #include "lib/explain.h"
+#include "records/words.h"
 
 /* An event while it is being described */
 struct telling {
@@ -77,13 +79,13 @@ static void tell_released(struct telling *t)
 {
 	unsigned int ending = t->event->code;
 
-	put_text(t, "ending", ending_word(ending));
+	put_text(t, "ending", word_for_ending(ending));
 	put_number(t, "owned_ns", t->event->value);
 	message_add(t->sentence, "%s's ownership ended after %s", t->user,
 		    SPAN_TEXT(t->event->value));
 	if (ending == SPECTROMETER_ENDING_RELEASED)
 		return;
-	message_add(t->sentence, ": %s", ending_word(ending));
+	message_add(t->sentence, ": %s", word_for_ending(ending));
 	add_actor(t);
 }
 
@@ -93,9 +95,9 @@ static void tell_holder(struct telling *t)
 
 	put_number(t, "nr_holders", t->event->value);
 	message_add(t->sentence, "%s %s", t->user,
-		    added		 ? "gained a holder" :
+		    added      ? "gained a holder" :
 		    t->text[0] ? "lost a holder" :
-					   "lost every holder");
+				 "lost every holder");
 	add_process(t);
 	message_add(t->sentence, "; %llu now", t->event->value);
 }
@@ -241,12 +243,12 @@ static void tell_threshold(struct telling *t)
 {
 	const struct spectrometer_event *event = t->event;
 
-	put_text(t, "resource", resource_word(event->detail));
-	put_text(t, "action", action_word(event->code));
+	put_text(t, "resource", word_for_resource(event->detail));
+	put_text(t, "action", word_for_action(event->code));
 	put_number(t, "threshold", event->value);
 	message_add(t->sentence, "%s reached %s=%llu; action: %s", t->user,
-		    resource_word(event->detail), event->value,
-		    action_word(event->code));
+		    word_for_resource(event->detail), event->value,
+		    word_for_action(event->code));
 }
 
 static void tell_guard(struct telling *t)
@@ -350,7 +352,7 @@ bool event_describe(struct event_reader *reader,
 		    const struct spectrometer_event *event,
 		    struct event_description *description)
 {
-	bool known = event->type < sizeof(kinds) / sizeof(*kinds);
+	bool known = event->type < ARRAY_SIZE(kinds);
 	const struct kind *kind = &kinds[known ? event->type : 0];
 	struct telling t = { .event = event,
 			     .out = description,

@@ -5,42 +5,7 @@
 #include <spectrometer/spectrometer.h>
 
 #include "common/event_words.h"
-
-#define WORD_AT(words, index)                                            \
-	((index) < sizeof(words) / sizeof(*(words)) ? (words)[index] : NULL)
-
-const char *ending_word(unsigned int ending)
-{
-	static const char *const words[] = {
-		[SPECTROMETER_ENDING_RELEASED] = "released",
-		[SPECTROMETER_ENDING_HANDOVER] = "handover",
-		[SPECTROMETER_ENDING_REVOKED] = "revoked",
-		[SPECTROMETER_ENDING_EXPIRED] = "expired",
-	};
-
-	return WORD_AT(words, ending) ?: "unknown";
-}
-
-const char *resource_word(unsigned int resource)
-{
-	static const char *const words[] = {
-		[SPECTROMETER_RESOURCE_HOLD_TIME] = "max-hold-time",
-		[SPECTROMETER_RESOURCE_HOLDERS] = "max-holders",
-	};
-
-	return WORD_AT(words, resource) ?: "unknown";
-}
-
-const char *action_word(unsigned int action)
-{
-	static const char *const words[] = {
-		[SPECTROMETER_ACTION_NONE] = "none",
-		[SPECTROMETER_ACTION_SIGNAL] = "signal",
-		[SPECTROMETER_ACTION_DENY] = "deny",
-	};
-
-	return WORD_AT(words, action) ?: "unknown";
-}
+#include "formats/array.h"
 
 const char *call_word(unsigned int number)
 {
@@ -72,7 +37,8 @@ const char *call_word(unsigned int number)
 #undef CALL
 	};
 
-	return WORD_AT(words, number) ?: "unknown";
+	return number < ARRAY_SIZE(words) && words[number] ? words[number] :
+							     "unknown";
 }
 
 const char *reason_words(int error)
@@ -98,5 +64,7 @@ const char *reason_words(int error)
 		[ECANCELED] = "the hold was lost",
 	};
 
-	return WORD_AT(words, (size_t)error) ?: strerror(error);
+	return (size_t)error < ARRAY_SIZE(words) && words[error] ?
+		       words[error] :
+		       strerror(error);
 }

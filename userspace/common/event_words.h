@@ -3,9 +3,6 @@
 #ifndef COMMON_EVENT_WORDS_H
 #define COMMON_EVENT_WORDS_H
 
-const char *ending_word(unsigned int ending);
-const char *resource_word(unsigned int resource);
-const char *action_word(unsigned int action);
 /* @number is a call's _IOC_NR. */
 const char *call_word(unsigned int number);
 /* What an errno means when the module gives it */

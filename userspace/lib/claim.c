@@ -3,6 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "formats/array.h"
 #include "formats/projects.h"
 #include "formats/units.h"
 #include "lib/claim.h"
@@ -120,8 +121,7 @@ static bool guard_catches_up(void)
 
 	while (watch && (behind = claim_guard_is_behind(watch)) &&
 	       (left = ns_until(deadline)))
-		spectrometer_read_events(watch, events,
-					 sizeof(events) / sizeof(*events),
+		spectrometer_read_events(watch, events, ARRAY_SIZE(events),
 					 (int)(left / NS_PER_MS) + 1);
 	spectrometer_close(watch);
 	return !behind;

@@ -67,9 +67,9 @@ int drive_survey(struct spectrometer *dev,
 	if (backend->abilities.lines)
 		return 0;
 	spectrometer_get_status(dev, &now);
-	return explain_refusal(
-		message, dev,
-		now.programmer == SPECTROMETER_FAULTED ? EIO : ENODEV);
+	return explain_refusal(message, dev,
+			       now.programmer == SPECTROMETER_FAULTED ? EIO :
+									ENODEV);
 }
 
 /* Keeps the end of a long path, from a character's start: it says the most. */

@@ -46,7 +46,8 @@ static void draw(const struct spectrometer_status *status)
 	if (done >= 0) {
 		message_add(&line, "[");
 		for (int i = 0; i < BAR_WIDTH; i++)
-			message_add(&line, i + 1 <= done * BAR_WIDTH ? "#" : ".");
+			message_add(&line,
+				    i + 1 <= done * BAR_WIDTH ? "#" : ".");
 		message_add(&line, "] ");
 	}
 	describe_progress(&words, status);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "formats/array.h"
 #include "formats/conf.h"
 #include "formats/units.h"
 #include "lib/explain.h"
@@ -185,7 +186,8 @@ static int explain_backend(struct message *message,
 	message_set(message, 0, "the back end (%s) is unavailable",
 		    status->backend_name);
 	if (status->backend == SPECTROMETER_BACKEND_EXTERNAL)
-		message_add(message, ": spectrometerd is not driving the board");
+		message_add(message,
+			    ": spectrometerd is not driving the board");
 	else if (status->backend_error)
 		message_add(message, ": %s", strerror(status->backend_error));
 	message_add(message, "; `spectrometer doctor` tells what to do");
@@ -194,8 +196,7 @@ static int explain_backend(struct message *message,
 
 static int explain_plainly(struct message *message, int error)
 {
-	for (size_t i = 0; i < sizeof(plain_refusals) / sizeof(*plain_refusals);
-	     i++)
+	for (size_t i = 0; i < ARRAY_SIZE(plain_refusals); i++)
 		if (plain_refusals[i].error == error)
 			return message_set(message, plain_refusals[i].status,
 					   "%s", plain_refusals[i].text);

@@ -2,12 +2,13 @@
 /* A run in words: how far it has come, and how it ended. */
 #include <stdio.h>
 
+#include "formats/array.h"
 #include "formats/conf.h"
 #include "formats/units.h"
 #include "lib/explain.h"
 
 #define WORD_AT(words, index) \
-	((index) < sizeof(words) / sizeof(*(words)) ? (words)[index] : "unknown")
+	((index) < ARRAY_SIZE(words) ? (words)[index] : "unknown")
 
 const char *programmer_word(unsigned int programmer)
 {

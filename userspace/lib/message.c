@@ -5,6 +5,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "formats/array.h"
 #include "formats/escape.h"
 #include "formats/projects.h"
 #include "formats/units.h"
@@ -112,7 +113,7 @@ char *condition_names(char out[WORD_SIZE], uint32_t conditions)
 	int used = 0;
 
 	out[0] = '\0';
-	for (size_t bit = 0; bit < sizeof(names) / sizeof(*names); bit++)
+	for (size_t bit = 0; bit < ARRAY_SIZE(names); bit++)
 		if (conditions & (1U << bit))
 			used += snprintf(out + used, WORD_SIZE - used, "%s%s",
 					 used ? " + " : "", names[bit]);

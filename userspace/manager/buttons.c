@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <string.h>
 
+#include "formats/array.h"
 #include "manager/manager.h"
 #include "program/program.h"
 
@@ -156,7 +157,7 @@ static const struct button buttons[] = {
 	  .press = leave_queue },
 };
 
-#define NR_BUTTONS ((int)(sizeof(buttons) / sizeof(*buttons)))
+#define NR_BUTTONS ((int)ARRAY_SIZE(buttons))
 
 static bool is_shown(struct manager *m, const struct button *button)
 {

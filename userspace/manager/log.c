@@ -127,7 +127,8 @@ void log_follow(struct log *log)
 	if (file.st_size - log->offset > BACKLOG_BYTES)
 		log->offset = file.st_size - BACKLOG_BYTES;
 	while (log->offset < file.st_size &&
-	       (got = pread(log->fd, buffer, sizeof(buffer), log->offset)) > 0) {
+	       (got = pread(log->fd, buffer, sizeof(buffer), log->offset)) >
+		       0) {
 		log->offset += got;
 		for (ssize_t i = 0; i < got; i++)
 			take_byte(log, buffer[i]);

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "cli/cli.h"
+#include "formats/array.h"
 #include "manager/manager.h"
 
 #define EVENT_BATCH 64
@@ -169,7 +170,7 @@ static int catch_signals(void)
 	sigset_t set;
 
 	sigfillset(&set);
-	for (size_t i = 0; i < sizeof(left_alone) / sizeof(*left_alone); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(left_alone); i++)
 		sigdelset(&set, left_alone[i]);
 	signal(SIGCHLD, SIG_DFL);
 	sigprocmask(SIG_BLOCK, &set, NULL);
@@ -252,7 +253,9 @@ static int take_if_free(struct manager *m,
 		return cli_report(status, &refusal);
 	manager_refresh(m);
 	if (!status && claim_guard_is_behind(m->dev))
-		manager_say(m, "Warning: the guarded devices may not be yours yet.");
+		manager_say(
+			m,
+			"Warning: the guarded devices may not be yours yet.");
 	else if (status && (m->caller.flags & SPECTROMETER_CALLER_OWNER))
 		manager_say(m, "%.*s", (int)strcspn(refusal.text, "\n"),
 			    refusal.text);
@@ -281,9 +284,10 @@ static int manage(struct manager *m, const char *program)
 		return cli_fail(STATUS_FAILED, "cannot start: %s",
 				strerror(errno));
 	if (!screen_open())
-		return cli_fail(STATUS_FAILED,
-				"cannot draw on a terminal of type '%s'; set TERM",
-				getenv("TERM") ?: "");
+		return cli_fail(
+			STATUS_FAILED,
+			"cannot draw on a terminal of type '%s'; set TERM",
+			getenv("TERM") ?: "");
 	user_name(m->user, m->caller.uid);
 	select_first_program(m, program);
 	while (!m->quit)
@@ -292,7 +296,8 @@ static int manage(struct manager *m, const char *program)
 
 	jobs_settle(m);
 	if (manager_is_active(m) && m->snapshot.status.run.id)
-		cli_error("the run goes on, and keeps the instrument until it ends");
+		cli_error(
+			"the run goes on, and keeps the instrument until it ends");
 	preview_close(&m->preview);
 	log_close(&m->log);
 	close(signals);

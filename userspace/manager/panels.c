@@ -73,10 +73,10 @@ static void draw_project(struct manager *m, struct area panel, int row)
 
 	message_set(&text, 0, "%s", m->project);
 	if (has_limit(owner))
-		message_add(&text, ", %s left",
-			    left ? SPAN_TEXT(left -
-					     left % time_left_step(owner)) :
-				   "no time");
+		message_add(
+			&text, ", %s left",
+			left ? SPAN_TEXT(left - left % time_left_step(owner)) :
+			       "no time");
 	draw_row(panel, row, "Project",
 		 has_limit(owner) && left < 5 * NS_PER_MINUTE ? STYLE_WARNING :
 								STYLE_PLAIN,
@@ -174,11 +174,12 @@ static void draw_programmer(const struct snapshot *snapshot, struct area panel)
 		draw_row(panel, 1, "Last", STYLE_PLAIN, last->name);
 		explain_result(&result, last);
 		if (last->id)
-			draw_paragraph(labelled(panel, 2, "Result"),
-				       last->result == SPECTROMETER_RESULT_ERROR ?
-					       STYLE_BAD :
-					       STYLE_PLAIN,
-				       result.text);
+			draw_paragraph(
+				labelled(panel, 2, "Result"),
+				last->result == SPECTROMETER_RESULT_ERROR ?
+					STYLE_BAD :
+					STYLE_PLAIN,
+				result.text);
 	}
 }
 
@@ -245,15 +246,16 @@ void panels_draw(struct manager *m)
 
 	screen_begin();
 	if (LINES < LEAST_LINES || COLS < LEAST_COLUMNS) {
-		draw_paragraph((struct area){ 0, 0, LINES, COLS }, STYLE_PLAIN,
-			       "The window is too small. The keys still work; Q quits.");
+		draw_paragraph(
+			(struct area){ 0, 0, LINES, COLS }, STYLE_PLAIN,
+			"The window is too small. The keys still work; Q quits.");
 	} else {
 		draw_title(m);
 		buttons_draw(m, 1);
 		draw_ownership(m, left);
 		draw_programmer(&m->snapshot, right);
-		draw_lower_panels(
-			m, (struct area){ below, 0, LINES - 1 - below, COLS });
+		draw_lower_panels(m, (struct area){ below, 0, LINES - 1 - below,
+						    COLS });
 		draw_bottom_row(m);
 		if (m->dialog)
 			m->dialog->draw(m);

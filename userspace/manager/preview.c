@@ -239,8 +239,8 @@ static void draw_symbols(const struct preview *preview, struct area area)
 			column = strlen(symbols->items[i].name);
 	if (column > area.width * 3 / 5)
 		column = area.width * 3 / 5;
-	for (int row = 0; row < area.height &&
-			  row + preview->scroll < (int)symbols->count;
+	for (int row = 0;
+	     row < area.height && row + preview->scroll < (int)symbols->count;
 	     row++) {
 		const struct symbol *symbol =
 			&symbols->items[row + preview->scroll];
@@ -256,7 +256,8 @@ static void draw_symbols(const struct preview *preview, struct area area)
 /* Keeps the scroll within the rows there are. Returns how many lie below. */
 static int settle_scroll(struct preview *preview, struct area inside)
 {
-	int rows = draw_diagram(preview, (struct area){ .width = inside.width });
+	int rows =
+		draw_diagram(preview, (struct area){ .width = inside.width });
 
 	if (rows < (int)preview->symbols.count)
 		rows = preview->symbols.count;
@@ -275,8 +276,9 @@ void preview_draw(struct preview *preview, struct area area)
 
 	if (!preview->source[0]) {
 		draw_heading(area, "Program");
-		draw_text(area.y + 1, area.x + 2, area.width - 2, STYLE_FAINT,
-			  "None is selected. Select Program lists .c and .pb files.");
+		draw_text(
+			area.y + 1, area.x + 2, area.width - 2, STYLE_FAINT,
+			"None is selected. Select Program lists .c and .pb files.");
 		return;
 	}
 	if (!preview->width) {

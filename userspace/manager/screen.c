@@ -9,6 +9,7 @@
 #include <unistd.h>
 #include <wchar.h>
 
+#include "formats/array.h"
 #include "formats/escape.h"
 #include "manager/screen.h"
 
@@ -55,7 +56,7 @@ static void restore_on_crash(void)
 	const struct sigaction action = { .sa_handler = on_crash,
 					  .sa_flags = SA_RESETHAND };
 
-	for (size_t i = 0; i < sizeof(crashes) / sizeof(*crashes); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(crashes); i++)
 		sigaction(crashes[i], &action, NULL);
 }
 

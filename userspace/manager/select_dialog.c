@@ -16,7 +16,7 @@
 #define DIALOG_WIDTH 60
 #define MOST_ROWS 30
 #define PAGE_ROWS 10
-#define CONTROL(letter) ((letter) & 0x1f)
+#define CONTROL(letter) ((letter)&0x1f)
 
 static struct {
 	/* Programs and then folders; the list and its entries are owned. */

@@ -112,7 +112,8 @@ static inline int
 spectrometer_set_session(struct spectrometer *dev,
 			 const struct spectrometer_session *session)
 {
-	return spectrometer_call(dev, SPECTROMETER_IOC_SET_SESSION, (void *)session);
+	return spectrometer_call(dev, SPECTROMETER_IOC_SET_SESSION,
+				 (void *)session);
 }
 
 /* ---- The run's own process ---- */
@@ -120,7 +121,8 @@ spectrometer_set_session(struct spectrometer *dev,
 static inline int spectrometer_run_begin(struct spectrometer *dev,
 					 const struct spectrometer_begin *begin)
 {
-	return spectrometer_call(dev, SPECTROMETER_IOC_RUN_BEGIN, (void *)begin);
+	return spectrometer_call(dev, SPECTROMETER_IOC_RUN_BEGIN,
+				 (void *)begin);
 }
 
 /* Returns the subprogram's address. */
@@ -160,14 +162,16 @@ static inline int
 spectrometer_set_policy(struct spectrometer *dev,
 			const struct spectrometer_policy *policy)
 {
-	return spectrometer_call(dev, SPECTROMETER_IOC_SET_POLICY, (void *)policy);
+	return spectrometer_call(dev, SPECTROMETER_IOC_SET_POLICY,
+				 (void *)policy);
 }
 
 static inline int
 spectrometer_set_backend(struct spectrometer *dev,
 			 const struct spectrometer_backend_config *config)
 {
-	return spectrometer_call(dev, SPECTROMETER_IOC_SET_BACKEND, (void *)config);
+	return spectrometer_call(dev, SPECTROMETER_IOC_SET_BACKEND,
+				 (void *)config);
 }
 
 int spectrometer_guard(struct spectrometer *dev, uint64_t serial);
@@ -190,14 +194,16 @@ static inline int
 spectrometer_player_fetch(struct spectrometer *dev,
 			  const struct spectrometer_fetch *fetch)
 {
-	return spectrometer_call(dev, SPECTROMETER_IOC_PLAYER_FETCH, (void *)fetch);
+	return spectrometer_call(dev, SPECTROMETER_IOC_PLAYER_FETCH,
+				 (void *)fetch);
 }
 
 static inline int
 spectrometer_player_report(struct spectrometer *dev,
 			   const struct spectrometer_report *report)
 {
-	return spectrometer_call(dev, SPECTROMETER_IOC_PLAYER_REPORT, (void *)report);
+	return spectrometer_call(dev, SPECTROMETER_IOC_PLAYER_REPORT,
+				 (void *)report);
 }
 
 #ifdef __cplusplus
