@@ -90,11 +90,27 @@ static const char *attribute(const struct project *project, const char *name)
 	return project ? project_attribute(project, name) : NULL;
 }
 
+/* Returns as access() does. */
+static int plan_required(struct overseer_plan *plan, const char *name)
+{
+	if (*name == '/')
+		make_path(plan->required, "%s", name);
+	else
+		make_path(plan->required, "%s/%s", plan->directory,
+			  *name ? name : "required-startup");
+	/* A project need not have a directory for a script kept elsewhere. */
+	if (*name == '/' && access(plan->directory, F_OK))
+		make_path(plan->directory, "%.*s/",
+			  (int)(strrchr(name, '/') - name), name);
+	return access(plan->required, R_OK);
+}
+
 static int plan_startup(struct overseer_plan *plan,
 			const struct overseer_site *site,
 			const struct project *project)
 {
 	const char *directory = attribute(project, "spectrometer.directory");
+	const char *required = attribute(project, "spectrometer.startup");
 
 	if (directory && *directory != '/')
 		return cli_fail(
@@ -106,12 +122,11 @@ static int plan_startup(struct overseer_plan *plan,
 	else if (project)
 		make_path(plan->directory, "%s/projects.d/%s", conf_directory(),
 			  project->name);
-	if (attribute(project, "spectrometer.require-startup") &&
-	    !find_in(plan->required, plan->directory, "required-startup"))
+	if (required && plan_required(plan, required))
 		return cli_fail(
 			STATUS_FAILED,
-			"project %s requires its start-up script, but %s/required-startup is missing",
-			project->name, plan->directory);
+			"project %s requires the start-up script %s: %s",
+			project->name, plan->required, strerror(errno));
 	if (!find_in(plan->startup, site->personal, "startup") &&
 	    !find_in(plan->startup, plan->directory, "startup"))
 		find_in(plan->startup, conf_directory(), "startup");

@@ -15,11 +15,8 @@
 /* What a power failure can take off a session's end */
 #define HEARTBEAT_US 10000000
 #define EVENTS_PER_READ 64
-/* All that the kernel keeps; after that the other parts get their turn. */
-#define READS_PER_TURN                                             \
-	((SPECTROMETER_KEPT_EVENTS + SPECTROMETER_KEPT_REFUSALS) / \
-		 EVENTS_PER_READ +                                 \
-	 1)
+/* More than the kernel keeps; after that the other parts get their turn. */
+#define READS_PER_TURN (2 * SPECTROMETER_KEPT_EVENTS / EVENTS_PER_READ)
 
 static struct spectrometer *dev;
 static sd_event_source *readable, *heartbeat;

@@ -13,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/explain.h"
 #include "records/words.h"
 
 /* Less than this is the clocks being read one after the other. */
@@ -43,8 +44,8 @@ struct writer {
 	((struct records_value){ SQLITE_TEXT, 0, (text), \
 				 (int)strnlen(text, sizeof(text)) })
 
-static struct records_value user_name(const struct writer *w, uint32_t uid,
-				      char name[STORE_NAME_SIZE])
+static struct records_value user_value(const struct writer *w, uint32_t uid,
+				       char name[STORE_NAME_SIZE])
 {
 	if (uid == SPECTROMETER_NO_UID)
 		return SQL_NULL;
@@ -97,7 +98,7 @@ static void identify(struct writer *w, uint32_t uid, int64_t start_ns)
 			    " monotonic_start_ns = ?4, start_ns = ?4 + ?5"
 			    " WHERE id = ?1",
 			    SQL_INT(w->session.id), SQL_INT(uid),
-			    user_name(w, uid, NAME_ROOM), SQL_INT(start_ns),
+			    user_value(w, uid, NAME_ROOM), SQL_INT(start_ns),
 			    SQL_INT(w->session.offset));
 }
 
@@ -163,9 +164,9 @@ static void end_run(struct writer *w, const struct spectrometer_event *e)
 		    "UPDATE runs SET result = ?3, cause = ?4, ended_by = ?5"
 		    " WHERE session = ?1 AND number = ?2",
 		    SQL_INT(w->session.id), SQL_INT(e->run),
-		    SQL_TEXT(word_for_result(e->code)),
-		    SQL_TEXT(word_for_cause(e->detail)),
-		    user_name(w, e->actor, NAME_ROOM));
+		    SQL_TEXT(result_word(e->code)),
+		    SQL_TEXT(e->detail ? cause_word(e->detail) : NULL),
+		    user_value(w, e->actor, NAME_ROOM));
 }
 
 /* A piece is dropped if the one before it was lost. */
@@ -192,7 +193,7 @@ static void add_incident(struct writer *w, const char *kind, uint32_t uid,
 		"INSERT INTO incidents (session, time_ns, kind, user, detail)"
 		" VALUES (?1, ?2, ?3, ?4, ?5)",
 		SQL_INT(w->session.id), SQL_INT(session_now(w)), SQL_TEXT(kind),
-		user_name(w, uid, NAME_ROOM), SQL_TEXT(detail));
+		user_value(w, uid, NAME_ROOM), SQL_TEXT(detail));
 }
 
 static void set_handle(struct writer *w, uint64_t handle)

@@ -11,7 +11,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "records/words.h"
+#include "lib/explain.h"
 
 const char *const usage_key_names[NR_USAGE_KEYS] = {
 	[USAGE_USER] = "user",
@@ -238,5 +238,5 @@ void usage_count_totals(struct usage_totals *totals, struct records *db)
 	     result <= SPECTROMETER_RESULT_ERROR; result++)
 		totals->runs[result] = records_run(
 			db, "SELECT count(*) FROM runs WHERE result = ?1",
-			SQL_TEXT(word_for_result(result)));
+			SQL_TEXT(result_word(result)));
 }

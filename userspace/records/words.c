@@ -20,37 +20,6 @@ const char *word_for_ending(unsigned int ending)
 	return LOOK_UP(words, ending);
 }
 
-const char *word_for_result(unsigned int result)
-{
-	static const char *const words[] = {
-		[SPECTROMETER_RESULT_COMPLETED] = "completed",
-		[SPECTROMETER_RESULT_HALTED] = "halted",
-		[SPECTROMETER_RESULT_ABORTED] = "aborted",
-		[SPECTROMETER_RESULT_ERROR] = "error",
-	};
-
-	return LOOK_UP(words, result);
-}
-
-const char *word_for_cause(unsigned int cause)
-{
-	static const char *const words[] = {
-		[SPECTROMETER_CAUSE_CONDITION] = "condition",
-		[SPECTROMETER_CAUSE_DIED] = "died",
-		[SPECTROMETER_CAUSE_REVOKED] = "revoked",
-		[SPECTROMETER_CAUSE_SHUTDOWN] = "shutdown",
-		[SPECTROMETER_CAUSE_UNDERRUN] = "underrun",
-		[SPECTROMETER_CAUSE_ON_TIME] = "on-time",
-		[SPECTROMETER_CAUSE_LATE] = "late",
-		[SPECTROMETER_CAUSE_TOO_LONG] = "too-long",
-		[SPECTROMETER_CAUSE_REFUSED] = "refused",
-		[SPECTROMETER_CAUSE_BACKEND] = "backend",
-		[SPECTROMETER_CAUSE_UNCONFIRMED] = "unconfirmed",
-	};
-
-	return cause == SPECTROMETER_CAUSE_NONE ? NULL : LOOK_UP(words, cause);
-}
-
 const char *word_for_call(unsigned int number)
 {
 	static const char *const words[] = {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
  * The words that stand for the kernel's numbers in the records. They are part
- * of the schema, unlike those in messages, and never change.
+ * of the schema, as are result_word() and cause_word(), and never change.
  */
 #ifndef RECORDS_WORDS_H
 #define RECORDS_WORDS_H
@@ -13,9 +13,6 @@
 
 /* Each gives "unknown" for a number from a later module. */
 const char *word_for_ending(unsigned int ending);
-const char *word_for_result(unsigned int result);
-/* NULL for no cause */
-const char *word_for_cause(unsigned int cause);
 const char *word_for_call(unsigned int number);
 const char *word_for_resource(unsigned int resource);
 const char *word_for_action(unsigned int action);
