@@ -79,7 +79,7 @@ def test_only_real_root_loads_and_only_from_etc(etc, root, keeper, visitor):
     reload(root, env={"SPECTROMETER_CONFIG_DIR": str(root.folder)})
     etc.write("users", "visitor\n", reload=False)
     assert "sudo" in reload(keeper, status=4).stderr
-    keeper.run("unshare", "--map-root-user", "spectrometer", "reload", status=4)
+    keeper.sh("unshare --map-root-user spectrometer reload", status=4)
     assert not is_authorized(visitor)
 
 
@@ -135,6 +135,29 @@ def test_an_unavailable_back_end_is_reported_and_plays_nothing(etc, root,
     assert is_authorized(visitor)
     visitor.write("brief.pb", BRIEF)
     visitor.run("spectrometer", "run", "brief.pb", status=1)
+
+
+@pytest.mark.gpio
+def test_a_chip_is_found_by_number_unless_its_label_has_a_twin(etc, root):
+    def plug(folder):
+        (folder / "bank").mkdir(parents=True)
+        (folder / "bank/label").write_text("twin")
+        (folder / "live").write_text("1")
+        return (folder / "bank/chip_name").read_text().strip()
+
+    folders = [Path("/sys/kernel/config/gpio-sim", name) for name in "ab"]
+    settings = "backend = gpio\ngpio.lines = 0\ngpio.chip = "
+    try:
+        etc.write("spectrometer.conf", settings + plug(folders[0]))
+        etc.write("spectrometer.conf", settings + plug(folders[1]),
+                  reload=False)
+        assert "same label" in reload(root, status=1).stderr
+    finally:
+        etc.write("spectrometer.conf", "")
+        for folder in filter(Path.exists, folders):
+            (folder / "live").write_text("0")
+            (folder / "bank").rmdir()
+            folder.rmdir()
 
 
 def test_the_most_users_load_and_one_more_is_refused(etc, system_files, root,

@@ -16,7 +16,7 @@
 #define RELOAD "Run 'sudo spectrometer reload'."
 
 enum health {
-	/* An earlier problem keeps it from being looked at. */
+	/* An earlier problem, or the caller's rights, keep it from view. */
 	SKIPPED,
 	GOOD,
 	WARNING,
@@ -55,6 +55,8 @@ static enum health examine_headers(struct patient *patient,
 		 system.release);
 	if (!access(path, F_OK))
 		return FOUND(finding, GOOD, "installed for %s", system.release);
+	if (errno == EACCES)
+		return SKIPPED;
 	CURE(finding,
 	     "Install them: on Debian, 'sudo apt install linux-headers-%s'.",
 	     system.release);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <errno.h>
 #include <linux/capability.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -10,6 +11,9 @@
 #include "common/configuration.h"
 #include "common/daemon_pid.h"
 
+/* The kernel's PROC_USER_INIT_INO, which is the same at every boot */
+#define INITIAL_USER_NAMESPACE 0xeffffffdU
+
 /* The module decides. Asking first keeps the files' mistakes from hiding it. */
 static bool may_administer(void)
 {
@@ -17,7 +21,11 @@ static bool may_administer(void)
 		.version = _LINUX_CAPABILITY_VERSION_3
 	};
 	struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3] = { 0 };
+	struct stat namespace;
 
+	if (!stat("/proc/self/ns/user", &namespace) &&
+	    namespace.st_ino != INITIAL_USER_NAMESPACE)
+		return false;
 	return syscall(SYS_capget, &header, sets) ||
 	       (sets[CAP_TO_INDEX(CAP_SYS_ADMIN)].effective &
 		CAP_TO_MASK(CAP_SYS_ADMIN));
