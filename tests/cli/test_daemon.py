@@ -13,8 +13,19 @@ import pytest
 import lab
 
 USERS = lab.ETC / "users"
+PASSWD = Path("/etc/passwd")
+GROUP = Path("/etc/group")
+NSSWITCH = Path("/etc/nsswitch.conf")
 ENDLESS = "top: 0x1, 1 ms\n0x0, 1 ms, BRANCH, top\n"
 NOT_AUTHORIZED = 4
+FAILING_DIRECTORY = """
+int _nss_failing_getpwnam_r(char *name, void *account, char *buffer,
+                            long size, int *error)
+{
+    *error = 111; /* ECONNREFUSED */
+    return -1; /* NSS_STATUS_UNAVAIL */
+}
+"""
 
 
 def is_listed(user):
@@ -39,10 +50,9 @@ def without(account, text):
 
 @pytest.fixture
 def accounts():
-    """The files of accounts and groups, which are put back afterwards."""
-    files = {path: path.read_text()
-             for path in (Path("/etc/passwd"), Path("/etc/group"))}
-    yield files.items()
+    """The texts of the name service's files, which are put back afterwards."""
+    files = {path: path.read_text() for path in (PASSWD, GROUP, NSSWITCH)}
+    yield files
     for path, text in files.items():
         replace(path, text)
 
@@ -133,44 +143,81 @@ def test_a_bad_file_keeps_the_old_one_and_is_logged(daemon, nmr1, visitor):
 
 def test_a_name_is_tried_again_until_it_resolves(
         accounts, daemon, etc, tmp_path, nmr1, nmr2):
-    (passwd, text), _ = accounts
-    replace(passwd, without("nmr2", text))
+    text = accounts[PASSWD]
+    replace(PASSWD, without("nmr2", text))
     etc.write("users", "nmr1\nnmr2\n", reload=False)
     # As with a directory, the answer changes with no event on any file.
     elsewhere = tmp_path / "passwd"
     elsewhere.write_text(text)
     daemon.start()
     assert is_listed(nmr1) and not is_listed(nmr2)
-    subprocess.run(["mount", "--bind", elsewhere, passwd], check=True)
+    subprocess.run(["mount", "--bind", elsewhere, PASSWD], check=True)
     try:
         lab.wait_for(lambda: is_listed(nmr2))
     finally:
-        subprocess.run(["umount", "--lazy", passwd], check=True)
+        subprocess.run(["umount", "--lazy", PASSWD], check=True)
 
 
 def test_the_members_of_a_group_are_refreshed(accounts, daemon, etc, visitor):
-    _, (group, text) = accounts
-    replace(group, text + "solids:x:4000:nmr1\n")
+    text = accounts[GROUP]
+    replace(GROUP, text + "solids:x:4000:nmr1\n")
     etc.write("users", "@solids\n")
     daemon.start()
-    replace(group, text + "solids:x:4000:nmr1,visitor\n")
+    replace(GROUP, text + "solids:x:4000:nmr1,visitor\n")
     lab.wait_for(lambda: is_listed(visitor))
-    replace(group, text + "solids:x:4000:nmr1\n")
+    replace(GROUP, text + "solids:x:4000:nmr1\n")
     lab.wait_for(lambda: not is_listed(visitor))
 
 
 def test_an_outage_keeps_users_in_until_their_uid_is_anothers(
         accounts, daemon, nmr2):
-    (passwd, text), _ = accounts
+    text = accounts[PASSWD]
     daemon.start()
-    replace(passwd, without("nmr2", text))
+    replace(PASSWD, without("nmr2", text))
     daemon.wait_for_output("they stay listed")
     assert is_listed(nmr2)
     daemon.stop(signal.SIGKILL)
     daemon.start()
     assert is_listed(nmr2)
-    replace(passwd, text.replace("nmr2:", "newcomer:"))
+    replace(PASSWD, text.replace("nmr2:", "newcomer:"))
     lab.wait_for(lambda: not is_listed(nmr2))
+
+
+def test_a_failing_directory_keeps_the_list_but_not_the_other_settings(
+        accounts, daemon, etc, root, tmp_path, nmr2):
+    root.run("gcc", "-shared", "-nostdlib", "-xc", "-", "-o",
+             tmp_path / "libnss_failing.so.2", input=FAILING_DIRECTORY)
+    replace(NSSWITCH, "passwd: files failing\ngroup: files\n")
+    replace(PASSWD, without("nmr2", accounts[PASSWD]))
+    Path("/run/spectrometer/loaded-users").unlink(missing_ok=True)
+    etc.write("spectrometer.conf", f"lock.directory = {tmp_path}\n",
+              reload=False)
+    daemon.start(env={"LD_LIBRARY_PATH": str(tmp_path)})
+    assert "the old list of users stays" in daemon.output
+    nmr2.own()
+    lab.wait_for((tmp_path / "LCK..spectrometer").exists)
+
+
+def test_a_gpio_chip_that_comes_late_is_taken_up(daemon, etc):
+    subprocess.call(["modprobe", "-q", "gpio-sim"])
+    chip = Path("/sys/kernel/config/gpio-sim/late")
+    if not chip.parent.exists():
+        pytest.skip("this kernel has no gpio-sim")
+    etc.write("spectrometer.conf", "backend = gpio\ngpio.chip = late\n"
+              "gpio.lines = 0,1\n", reload=False)
+    daemon.start()
+    assert lab.owners()["backend_error"]
+    (chip / "bank").mkdir(parents=True)
+    try:
+        (chip / "bank/label").write_text("late")
+        (chip / "bank/num_lines").write_text("2")
+        (chip / "live").write_text("1")
+        lab.wait_for_status(backend_error=None)
+    finally:
+        etc.write("spectrometer.conf", "")
+        (chip / "live").write_text("0")
+        (chip / "bank").rmdir()
+        chip.rmdir()
 
 
 def test_a_change_of_back_end_waits_for_the_run(daemon, etc, nmr1):

@@ -79,6 +79,15 @@ static int compare_users(const void *left, const void *right)
 	return (a->uid > b->uid) - (a->uid < b->uid);
 }
 
+static int compare_members(const void *left, const void *right)
+{
+	const struct spectrometer_member *a = left, *b = right;
+
+	if (a->project != b->project)
+		return a->project < b->project ? -1 : 1;
+	return (a->uid > b->uid) - (a->uid < b->uid);
+}
+
 static bool has_user(const struct policy *policy, uint32_t uid)
 {
 	struct spectrometer_user key = { .uid = uid };
@@ -96,6 +105,9 @@ bool outage_loses_nobody(const struct policy *policy)
 
 	for (size_t i = 0; whole && i < last.nr_users; i++)
 		whole = has_user(policy, last.users[i].uid);
+	for (size_t i = 0; whole && i < last.nr_members; i++)
+		whole = policy_admits(policy, last.members[i].project,
+				      last.members[i].uid);
 	policy_free(&last);
 	return whole;
 }
@@ -147,6 +159,7 @@ static bool merge(struct policy *policy, const struct policy *more)
 	for (size_t i = 0; i < more->nr_members; i++)
 		members[policy->nr_members++] = more->members[i];
 	qsort(users, policy->nr_users, sizeof(*users), compare_users);
+	qsort(members, policy->nr_members, sizeof(*members), compare_members);
 	return true;
 }
 

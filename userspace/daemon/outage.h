@@ -18,7 +18,7 @@ void outage_remember(const struct policy *policy, uint64_t version);
  */
 size_t outage_keep_users(struct policy *policy, uint64_t version);
 
-/* Whether everyone in the last list is known to be in this one too */
+/* Whether all of the last list are known to be in this one, and their projects */
 bool outage_loses_nobody(const struct policy *policy);
 
 #endif
