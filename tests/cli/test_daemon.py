@@ -198,11 +198,9 @@ def test_a_failing_directory_keeps_the_list_but_not_the_other_settings(
     lab.wait_for((tmp_path / "LCK..spectrometer").exists)
 
 
+@pytest.mark.gpio
 def test_a_gpio_chip_that_comes_late_is_taken_up(daemon, etc):
-    subprocess.call(["modprobe", "-q", "gpio-sim"])
     chip = Path("/sys/kernel/config/gpio-sim/late")
-    if not chip.parent.exists():
-        pytest.skip("this kernel has no gpio-sim")
     etc.write("spectrometer.conf", "backend = gpio\ngpio.chip = late\n"
               "gpio.lines = 0,1\n", reload=False)
     daemon.start()
