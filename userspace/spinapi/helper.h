@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Between the library and spinapi-run, the helper that holds a run.
+ *
+ * Its argument is the client's name. It answers with one packet: the run's id
+ * once that plays, or else 0 and the reason. The client may send one byte, to
+ * say that the run is to outlive it.
+ */
+#ifndef SPINAPI_HELPER_H
+#define SPINAPI_HELPER_H
+
+#include "lib/message.h"
+
+#define HELPER_NAME "spinapi-run"
+/* What the names of its runs begin with */
+#define HELPER_RUN_PREFIX "SpinAPI: "
+
+/* The descriptors that it starts with: a socket, and the memory */
+#define HELPER_SOCKET 0
+#define HELPER_MEMORY 1
+
+struct helper_reply {
+	uint64_t run;
+	struct message message;
+};
+
+#endif

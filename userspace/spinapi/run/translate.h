@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* From the board's memory to a stored subprogram. */
+#ifndef SPINAPI_RUN_TRANSLATE_H
+#define SPINAPI_RUN_TRANSLATE_H
+
+#include <stdbool.h>
+
+#include <spectrometer/spectrometer.h>
+
+#include "lib/message.h"
+#include "spinapi/memory.h"
+
+struct translation {
+	struct memory_header header;
+	struct memory_word words[MEMORY_WORDS];
+	uint32_t nr_words;
+	/* Bits 21 to 23 are a pulse's length, and not lines. */
+	bool short_pulses;
+
+	struct spectrometer_state states[MEMORY_WORDS];
+	uint32_t nr_states;
+};
+
+/*
+ * Makes states that this back end can play, or returns -1 and says why not. A
+ * process calls it once, with the states all zero.
+ */
+int translate(struct translation *program,
+	      const struct spectrometer_abilities *can,
+	      struct message *message);
+
+#endif

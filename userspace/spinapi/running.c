@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Starting, stopping and watching the run. */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "formats/units.h"
+#include "spinapi/client.h"
+#include "spinapi/helper.h"
+#include "spinapi/spinapi.h"
+
+/* Several times the interval at which spectrometerd asks a board */
+#define FRESH_STATUS_NS (200 * NS_PER_MS)
+#define FRESH_POLL_US 500
+
+static bool is_spinapi_run(const struct spectrometer_run_info *run)
+{
+	return !strncmp(run->name, HELPER_RUN_PREFIX,
+			strlen(HELPER_RUN_PREFIX));
+}
+
+int end_run(bool any)
+{
+	struct spectrometer_status status;
+
+	spectrometer_get_status(client.dev, &status);
+	client.run = 0;
+	if (!status.run.id)
+		return status.programmer == SPECTROMETER_FAULTED ?
+			       call_refused(EIO) :
+			       0;
+	/* The module would let a super user, but that takes the stop command. */
+	if (status.run.uid != client.uid)
+		return call_refused(EBUSY);
+	if (!any && !is_spinapi_run(&status.run))
+		return call_refused(EINPROGRESS);
+
+	while (spectrometer_stop(client.dev, status.run.id,
+				 SPECTROMETER_CONTROL_NOW,
+				 SPECTROMETER_FOREVER))
+		if (errno != EINTR)
+			return call_refused(errno);
+	helper_await();
+	return 0;
+}
+
+int pb_stop(void)
+{
+	return call_end(call_begin(__func__, true) ?: end_run(true));
+}
+
+/* Every script resets before it starts; that must not cost an experiment. */
+int pb_reset(void)
+{
+	return call_end(call_begin(__func__, true) ?: end_run(false));
+}
+
+/* A board may have come to a WAIT or a STOP since it was last asked. */
+static void get_fresh_status(struct spectrometer_status *status)
+{
+	uint64_t asked = monotonic_ns();
+
+	for (;;) {
+		spectrometer_get_status(client.dev, status);
+		if (status->backend != SPECTROMETER_BACKEND_EXTERNAL ||
+		    status->programmer != SPECTROMETER_RUNNING ||
+		    status->run.played_at_ns > asked ||
+		    ns_since(asked) > FRESH_STATUS_NS)
+			return;
+		usleep(FRESH_POLL_US);
+	}
+}
+
+static int start(void)
+{
+	struct spectrometer_status status;
+
+	get_fresh_status(&status);
+	if (!status.run.id)
+		return helper_launch();
+	if (status.run.uid != client.uid)
+		return call_refused(EBUSY);
+	if (!is_spinapi_run(&status.run))
+		return call_refused(EINPROGRESS);
+
+	/* As on a board, a trigger that finds no WAIT does nothing. */
+	client.run = status.run.id;
+	if (status.programmer == SPECTROMETER_WAITING &&
+	    spectrometer_trigger(client.dev, status.run.id) &&
+	    errno != ENOMSG && errno != ESRCH)
+		return call_refused(errno);
+	return 0;
+}
+
+int pb_start(void)
+{
+	return call_end(call_begin(__func__, true) ?: start());
+}
+
+static int read_status(void)
+{
+	struct spectrometer_status status;
+	struct message message;
+
+	spectrometer_get_status(client.dev, &status);
+	if (status.programmer == SPECTROMETER_FAULTED)
+		return call_refused(EIO);
+	if (status.run.id) {
+		client.run = status.run.id;
+		if (status.programmer == SPECTROMETER_WAITING)
+			return STATUS_RUNNING | STATUS_WAITING;
+		return STATUS_RUNNING;
+	}
+	if (!client.run)
+		return STATUS_RESET;
+
+	/* No status bit tells that a run was cut short, so the error does. */
+	if (status.last_run.id == client.run &&
+	    explain_result(&message, &status.last_run))
+		call_fail("the run: %s", message.text);
+	return STATUS_STOPPED;
+}
+
+int pb_read_status(void)
+{
+	return call_end(call_begin(__func__, true) ?: read_status());
+}
+
+const char *pb_status_message(void)
+{
+	switch (pb_read_status()) {
+	case STATUS_STOPPED:
+		return "Board is stopped.\n";
+	case STATUS_RESET:
+		return "Board is reset.\n";
+	case STATUS_RUNNING:
+		return "Board is running.\n";
+	case STATUS_RUNNING | STATUS_WAITING:
+		return "Board is running and waiting.\n";
+	default:
+		return pb_get_error();
+	}
+}
