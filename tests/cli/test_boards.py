@@ -1,0 +1,251 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+"""Runs that go through the module and the daemon to a board's stand-in."""
+import contextlib
+import signal
+
+import pytest
+
+import lab
+from boards import prawndo, pulseblaster
+from boards.bench import VENDOR, in_ns, shown_edges
+from boards.pulseblaster import (BRANCH, CONTINUE, END_LOOP, LONG_DELAY, LOOP,
+                                 RUNNING, STOP, STOPPED, WAIT, WAITING)
+from boards.spinapi import Client
+from boards.standin import edges
+
+BRIEF = "1, 1 us, LOOP, 3\n2, 2 us, END_LOOP\n4, 50 ns\nSTOP\n"
+LONG = "1, 1000 s\nSTOP\n"
+MODELS = [pulseblaster.PulseBlaster, prawndo.PrawnDO]
+
+
+class Bench:
+    """A stand-in, and the daemon that drives it."""
+
+    def __init__(self, board, daemon, etc):
+        self.board, self.daemon, self.etc = board, daemon, etc
+        self.blaster = isinstance(board, pulseblaster.PulseBlaster)
+
+    def configure(self, settings=""):
+        own = self.board.configuration(*[VENDOR][:self.blaster])
+        self.etc.write("spectrometer.conf", own + settings)
+
+    def start_daemon(self):
+        self.daemon.start(env={
+            "STAND_IN_PULSEBLASTER": str(getattr(self.board, "address", ""))})
+        self.wait_until_ready()
+
+    def wait_until_ready(self, times=1):
+        lab.wait_for(lambda: self.daemon.output.count("with idle outputs") >=
+                     times, lambda: self.daemon.output)
+
+    def play_long(self, user):
+        run = user.start("spectrometer", "run", user.write("long.pb", LONG))
+        lab.wait_for(lambda: self.board.outputs == 1, lambda: run.output)
+        return run
+
+
+@pytest.fixture
+def bench(tmp_path, daemon, etc):
+    with contextlib.ExitStack() as stack:
+        def make(model, settings="", **options):
+            made = Bench(stack.enter_context(model(tmp_path, **options)),
+                         daemon, etc)
+            stack.callback(daemon.stop)
+            made.configure(settings)
+            made.start_daemon()
+            return made
+
+        yield make
+
+
+def run_text(user, text, status=0):
+    done = user.run("spectrometer", "run", user.write("a.pb", text),
+                    status=status)
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_run_plays_on_the_board_and_ends_in_every_way(bench, model, nmr1,
+                                                        keeper):
+    rig = bench(model, "idle = 0x100\nmax-on.rx = 1 ms\n")
+    board = rig.board
+    assert model.__name__ in run_text(nmr1, BRIEF)
+    shown = shown_edges(nmr1.folder / "a.pb", 100)
+    assert edges(in_ns(board.replay(), 100), 100) == \
+        shown[:-1] + [(shown[-1][0], 0x100)]
+
+    assert "limit is 1 ms" in run_text(nmr1, "8, 2 ms\nSTOP\n", status=1)
+    assert len(board.programs) == 1
+
+    for command, status in ("stop", 5), ("abort", 6):
+        run = rig.play_long(nmr1)
+        for lacking in ["pause"], ["cond", "stop", "scan"]:
+            refusal = nmr1.run("spectrometer", *lacking, status=1)
+            assert "cannot" in refusal.stderr
+        keeper.run(command)
+        assert board.outputs == 0x100
+        assert run.finish() == status
+
+    rig.play_long(nmr1).kill()
+    lab.wait_for_status(owned=False)
+    assert board.outputs == 0x100
+
+    run = rig.play_long(nmr1)
+    rig.daemon.stop()
+    assert (run.finish(), board.outputs) == (1, 0x100)
+    assert "spectrometerd was stopped" in run.output
+    assert "unavailable" in run_text(nmr1, BRIEF, status=1)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_dead_daemon_leaves_a_fault_until_the_next_makes_the_board_safe(
+        bench, model, nmr1, nmr2):
+    rig = bench(model)
+    run = rig.play_long(nmr1)
+    rig.daemon.stop(signal.SIGKILL)
+    assert run.finish() == 1
+    assert lab.owners()["programmer"] == "faulted"
+    assert "not confirmed idle" in nmr1.run("abort", status=1).stderr
+    assert nmr2.run("spectrometer", "run", nmr2.write("a.pb", BRIEF),
+                    status=None).returncode in (1, 3)
+    assert (rig.board.outputs, len(rig.board.programs)) == (1, 1)
+
+    rig.start_daemon()
+    assert (lab.owners()["programmer"], rig.board.outputs) == ("idle", 0)
+    run_text(nmr2, BRIEF)
+
+
+def test_a_hung_daemon_does_not_hang_abort(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster)
+    run = rig.play_long(nmr1)
+    rig.daemon.process.send_signal(signal.SIGSTOP)
+    assert "not confirmed idle" in nmr1.run("abort", status=1).stderr
+    assert lab.owners()["programmer"] == "faulted"
+    run.finish()
+    rig.daemon.process.send_signal(signal.SIGCONT)
+    lab.wait_for_status(programmer="idle")
+    assert rig.board.outputs == 0
+
+
+def test_a_prawndo_may_lose_its_clock_or_be_unplugged(bench, nmr1):
+    rig = bench(prawndo.PrawnDO, mhz=125, external=True)
+    run = rig.play_long(nmr1)
+    rig.board.lose_clock()
+    assert (run.finish(), rig.board.outputs) == (1, 0)
+    assert "lost its clock" in run.output
+
+    run = rig.play_long(nmr1)
+    rig.board.unplug()
+    assert run.finish() == 1
+    assert "unplugged" in run.output
+    assert lab.owners()["programmer"] == "faulted"
+    rig.board.plug_in()
+    rig.wait_until_ready(2)
+    run_text(nmr1, BRIEF)
+
+    rig.board.unplug()
+    lab.wait_for(lambda: rig.daemon.output.count("is unavailable") > 1)
+    lab.wait_for(lambda: "is unavailable" in run_text(nmr1, BRIEF, None))
+
+
+def test_a_reload_changes_the_idle_word_and_the_board(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster)
+    rig.configure("idle = 0x30\n")
+    lab.wait_for(lambda: rig.board.outputs == 0x30)
+    rig.wait_until_ready(2)
+    rig.board.memory = 4
+    rig.configure("idle = 0x30\n")
+    rig.wait_until_ready(3)
+    assert "4 instructions" in run_text(nmr1, BRIEF, status=1)
+
+
+def test_a_stream_is_loaded_whole_or_refused(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster, memory=512)
+    source = nmr1.write("train.c", """
+        #include <spectrometer/client.h>
+        #include <poll.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+
+        int main(int argc, char **argv)
+        {
+            struct spectrometer *dev = spectrometer_open();
+            struct spectrometer_state state = { 100, .conditions = 1 };
+            struct pollfd end = { spectrometer_fd(dev), POLLPRI };
+            struct spectrometer_begin begin = { 0 };
+            struct spectrometer_run_info run;
+            static struct spectrometer_state states[70000];
+            int count = atoi(argv[1]), done = 0, taken = 0;
+
+            for (int i = 0; i < count; i++, state.outputs ^= 1)
+                states[i] = state;
+            spectrometer_run_begin(dev, &begin);
+            for (; taken >= 0 && done < count; done += taken)
+                taken = spectrometer_run_write(dev, states + done,
+                        count - done, SPECTROMETER_WRITE_LAST);
+            poll(&end, 1, -1);
+            spectrometer_run_get_info(dev, &run);
+            printf("%d %d %llu %s", run.result, run.cause, run.scans,
+                   run.message);
+        }""")
+    nmr1.run("cc", "-o", "train", source, "-lspectrometer")
+    assert nmr1.run("./train", "500").stdout == "1 0 500 "
+    assert edges(rig.board.replay(), 1000) == \
+        [(10 * n, n % 2) for n in range(501)]
+    assert nmr1.run("./train", "600").stdout.startswith("4 9 0 the program")
+    assert nmr1.run("./train", "70000").stdout == "4 8 0 "
+    assert len(rig.board.programs) == 1
+
+
+def test_spinapi_programs_reach_a_pulseblaster_as_they_were_written(bench,
+                                                                    nmr1):
+    board = bench(pulseblaster.PulseBlaster, mhz=400).board
+    client = Client(nmr1, mhz=400)
+    client.play([(1, LOOP, 2, 12.5), (2, END_LOOP, 0, 13.75),
+                 (3, CONTINUE, 0, 16.2), (4, WAIT, 0, 100),
+                 (0, CONTINUE, 0, 100), (0, STOP, 0, 100)])
+    assert board.programs[-1][:5] == [
+        (1, LOOP, 2, 5), (2, END_LOOP, 0, 6), (3, CONTINUE, 0, 6),
+        (4, WAIT, 0, 40), (0, CONTINUE, 0, 40)]
+    # The second start finds the wait, however soon it comes.
+    client.do("start")
+    client.wait_for_status(STOPPED)
+
+    client.play([(1, WAIT, 0, 100), (2, BRANCH, 0, 100)])
+    client.wait_for_status(RUNNING | WAITING)
+    board.levels[:] = [1]
+    board.hardware_trigger()
+    lab.wait_for(lambda: board.levels == [1, 2, 1])
+
+    client.do("start_programming 0")
+    assert client.ask(f"inst_direct 1 {LOOP} 0 {2**32 - 1}") == 0
+    assert client.ask(f"inst_direct 2 {LONG_DELAY} 1 2") == 1
+    assert client.ask(f"inst 3 {END_LOOP} 0 {2.5 * (2**32 + 1)}") == 2
+    assert client.ask(f"inst 0 {STOP} 0 100") == 3
+    client.do("stop_programming", "start", "stop")
+    totals = board.cycles_at_each_level()
+    assert [totals[1], totals[2], totals[3]] == [2**32 + 2, 15, 2**32 + 1]
+    assert board.outputs == 0
+
+
+def test_all_eight_short_pulse_codes_are_played(bench, nmr1):
+    board = bench(pulseblaster.PulseBlaster, "spinapi.short-pulses = yes\n",
+                  mhz=500, short_pulses=True).board
+    client = Client(nmr1, mhz=500)
+    words = [(code << 21 | code + 1, CONTINUE, 0, 100) for code in range(8)]
+    client.play(words + [(0, STOP, 0, 100)])
+    assert edges(board.replay(), 99) == [
+        (0, 0), (50, 2), (51, 0), (100, 3), (102, 0), (150, 4), (153, 0),
+        (200, 5), (204, 0), (250, 6), (255, 0), (300, 7), (350, 8), (400, 0)]
+
+    client.do("write_register 6 1", "reset", "start", "write_register 6 0")
+    assert edges(board.replay(), 8) == [(50 * n, n + 1) for n in range(8)]
+
+
+def test_pb_start_passes_on_a_boards_refusal(bench, nmr1):
+    bench(prawndo.PrawnDO)
+    client = Client(nmr1)
+    client.load([(1 << 20, CONTINUE, 0, 100), (0, STOP, 0, 100)])
+    client.fails("start", "instruction 0")
+    client.load([(1, CONTINUE, 0, 100), (0, BRANCH, 0, 100)])
+    client.fails("start", "the program is endless")
