@@ -96,18 +96,6 @@ static int read_program(const char *path)
 	return score_build(&score, &source, &board.cause);
 }
 
-static int compile(bool triggered)
-{
-	const struct board_driver *driver = board.settings.driver;
-
-	if (score_check_limits(&score, &conf.kernel,
-			       driver->rounds_states ? board.settings.clock_hz :
-						       0,
-			       &board.cause))
-		return -1;
-	return driver->compile(&board, &score, triggered);
-}
-
 static void print_steps(uint64_t limit)
 {
 	struct spm_stepper stepper = { 0 };
@@ -172,7 +160,8 @@ static void obey(const char *command, const char *argument)
 	if (!strcmp(command, "read"))
 		result = read_program(argument);
 	else if (!strcmp(command, "compile"))
-		result = compile(!strcmp(argument, "triggered"));
+		result = board_compile(&board, &score, &conf.kernel,
+				       !strcmp(argument, "triggered"));
 	else
 		result = call_driver(command);
 	if (result < 0)

@@ -61,23 +61,43 @@ static void detach(struct player *player)
 	driver_of(player)->close(&player->board);
 }
 
+static int get_config(struct player *player,
+		      struct spectrometer_backend_config *config)
+{
+	struct spectrometer_backend_info backend = { 0 };
+	struct cause *cause = &player->board.cause;
+	int err = spectrometer_get_backend(player->dev, &backend);
+
+	*config = backend.config;
+	if (err)
+		return fail_because(cause, SPECTROMETER_DEVICE ": %m");
+	if (config->kind != SPECTROMETER_BACKEND_EXTERNAL)
+		return fail_because(cause, "the module has another back end");
+	return 0;
+}
+
 /* Attaching vouches for idle outputs, so the board is opened first. */
 static int attach(struct player *player)
 {
-	struct spectrometer_backend_info backend;
+	struct spectrometer_backend_config config;
 	struct board *board = &player->board;
 
 	player->dev = spectrometer_open();
-	if (!player->dev || spectrometer_get_backend(player->dev, &backend))
+	if (!player->dev)
 		return fail_because(&board->cause, SPECTROMETER_DEVICE ": %m");
-	if (backend.config.kind != SPECTROMETER_BACKEND_EXTERNAL)
-		return fail_because(&board->cause,
-				    "the module has another back end");
-	board->idle = backend.config.idle;
+	if (get_config(player, &config))
+		return -1;
+	board->idle = config.idle;
 	if (driver_of(player)->open(board))
 		return -1;
 	if (spectrometer_player_attach(player->dev, &board->abilities))
 		return fail_because(&board->cause, "cannot attach: %m");
+
+	/* From now on a change detaches us; one during open() has not. */
+	if (get_config(player, &config))
+		return -1;
+	if (config.idle != board->idle)
+		return fail_because(&board->cause, "the idle word has changed");
 
 	daemon_log(LOG_INFO, "%s is ready, with idle outputs",
 		   board->abilities.name);
@@ -180,21 +200,12 @@ static int fetch(struct player *player, const struct spectrometer_order *order)
 static int prepare(struct player *player,
 		   const struct spectrometer_order *order)
 {
-	const struct board_driver *driver = driver_of(player);
-	const struct score *score = &player->run.score;
-	struct spectrometer_backend_info backend;
-	struct board *board = &player->board;
+	struct spectrometer_backend_config config;
 
-	if (spectrometer_get_backend(player->dev, &backend))
-		return fail_because(&board->cause, SPECTROMETER_DEVICE ": %m");
-	if (fetch(player, order) ||
-	    score_check_limits(
-		    score, &backend.config,
-		    driver->rounds_states ? board->settings.clock_hz : 0,
-		    &board->cause))
+	if (get_config(player, &config) || fetch(player, order))
 		return -1;
-	return driver->compile(board, score,
-			       order->flags & SPECTROMETER_BEGIN_TRIGGERED);
+	return board_compile(&player->board, &player->run.score, &config,
+			     order->flags & SPECTROMETER_BEGIN_TRIGGERED);
 }
 
 static bool called_off(struct board *board)
@@ -267,10 +278,15 @@ static int check_idle(struct player *player)
 		return 0;
 	player->due_ns = monotonic_ns() + IDLE_CHECK_NS;
 	state = driver_of(player)->poll(&player->board);
-	if (state >= 0 && state != BOARD_STOPPED)
-		return fail_because(&player->board.cause,
-				    "another program has started the board");
-	return state < 0 ? -1 : 0;
+	if (state < 0 || state == BOARD_STOPPED)
+		return state < 0 ? -1 : 0;
+
+	/* The module shows a fault, and orders idle outputs to end it. */
+	fail_because(&player->board.cause,
+		     "another program has started the board");
+	report(player, SPECTROMETER_REPORT_LOST, player->board.cause.text);
+	player->due_ns = 0;
+	return -1;
 }
 
 static int obey(struct player *player, const struct spectrometer_order *order)

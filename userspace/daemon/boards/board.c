@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/boards/score.h"
 #include "formats/conf.h"
 #include "formats/units.h"
 
@@ -66,6 +67,18 @@ void board_settings_from(struct board_settings *settings,
 		snprintf(settings->lock_directory, PATH_MAX, "%s",
 			 conf->lock.directory);
 	}
+}
+
+int board_compile(struct board *board, const struct score *score,
+		  const struct spectrometer_backend_config *config,
+		  bool triggered)
+{
+	const struct board_driver *driver = board->settings.driver;
+	uint64_t clock_hz = driver->rounds_states ? board->settings.clock_hz : 0;
+
+	if (score_check_limits(score, config, clock_hz, &board->cause))
+		return -1;
+	return driver->compile(board, score, triggered);
 }
 
 int board_check_idle_word(struct board *board)

@@ -58,6 +58,8 @@ struct board {
 	struct cause cause;
 	/* The driver's own */
 	void *data;
+	/* A PulseBlaster's default flags have been set. It outlives close(). */
+	bool has_default_flags;
 };
 
 enum board_state {
@@ -99,6 +101,11 @@ struct board_driver {
 
 extern const struct board_driver pulseblaster_driver;
 extern const struct board_driver prawndo_driver;
+
+/* The driver's compile(), for a run that keeps to the on-time limits. */
+int board_compile(struct board *board, const struct score *score,
+		  const struct spectrometer_backend_config *config,
+		  bool triggered);
 
 /* For a driver's open(), once it knows its lines. */
 int board_check_idle_word(struct board *board);

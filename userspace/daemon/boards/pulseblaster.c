@@ -239,6 +239,22 @@ static int initialise(struct board *board)
 	return 0;
 }
 
+/*
+ * Firmware that does not hold its outputs through a reload shows these flags.
+ * Not every board has the register, so it is left alone while the 0 that it has
+ * from power-up will do.
+ */
+static int set_default_flags(struct board *board)
+{
+	struct pulseblaster *blaster = board->data;
+
+	if (!board->idle && !board->has_default_flags)
+		return 0;
+	board->has_default_flags = true;
+	return CALL(board, pb_write_register, REG_DEFAULT_FLAGS,
+		    blaster_idle_flags(&blaster->code));
+}
+
 static int open_board(struct board *board)
 {
 	struct pulseblaster *blaster =
@@ -256,14 +272,7 @@ static int open_board(struct board *board)
 	};
 	describe(board);
 	if (board_check_idle_word(board) || load_library(board) ||
-	    initialise(board))
-		return -1;
-	/*
-	 * Firmware that does not hold its outputs through a reload shows these
-	 * flags, which are 0 from power-up. Not every board has the register.
-	 */
-	if (board->idle && CALL(board, pb_write_register, REG_DEFAULT_FLAGS,
-				blaster_idle_flags(&blaster->code)) < 0)
+	    initialise(board) || set_default_flags(board) < 0)
 		return -1;
 	return make_idle(board);
 }
