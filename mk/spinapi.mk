@@ -10,13 +10,14 @@ SPINAPI_PC := $(B)/lib/pkgconfig/spectrometer-spinapi.pc
 SPINAPI_RPATH := $(if $(RPATH),-Xlinker -rpath='$$ORIGIN/..')
 
 # nodelete: it leaves a handler behind for exit().
+# exclude-libs: the reader of .pb files has the prefix pb_ too.
 $(SPINAPI)/libspinapi.so: $(call objects,userspace/spinapi/*.c) \
 		userspace/spinapi/libspinapi.map $(B)/obj/frontend.a \
 		$(LOWER_ARCHIVES) $(LIBRARY)
 	$(call say,LD)
 	$(Q)$(LINK) -shared -Wl,-soname,libspinapi.so -Wl,-z,defs,-z,nodelete \
-		-Wl,--version-script=$(filter %.map,$^) $(SPINAPI_RPATH) \
-		$(SYSTEM_LIBS)
+		-Wl,--version-script=$(filter %.map,$^) -Wl,--exclude-libs,ALL \
+		$(SPINAPI_RPATH) $(SYSTEM_LIBS)
 
 $(SPINAPI)/spinapi-run: $(call objects,userspace/spinapi/run/*.c \
 		userspace/spinapi/memory.c) $(B)/obj/frontend.a \

@@ -23,6 +23,8 @@ extern struct client {
 	/* Who started that run: a child may use the board that its parent opened. */
 	pid_t starter;
 	double clock_mhz;
+	/* The last instruction's length, as rounded to that clock */
+	double rounded_ns;
 	/* Where the next instruction goes; -1 outside programming */
 	int address;
 	/* The last run seen since a reset; 0 for none */

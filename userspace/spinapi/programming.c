@@ -114,8 +114,8 @@ static int append(long long flags, int op, long long data, double delay)
 
 	if (err)
 		return err;
-	if (word.cycles * (op == LONG_DELAY ? data : 1) * 1000 /
-		    word.clock_mhz >
+	client.rounded_ns = word.cycles * 1000 / word.clock_mhz;
+	if (client.rounded_ns * (op == LONG_DELAY ? data : 1) >
 	    (double)SPECTROMETER_MAX_DURATION_NS)
 		return call_fail("an instruction can last 36 years at most");
 	if (client.address < 0)
@@ -162,6 +162,16 @@ int pb_4C_stop(void)
 {
 	call_begin(__func__, false);
 	return call_end(append(0, STOP, 0, SHORTEST_DELAY));
+}
+
+double pb_get_rounded_value(void)
+{
+	double length;
+
+	call_begin(__func__, false);
+	length = client.rounded_ns;
+	call_end(0);
+	return length;
 }
 
 /* No length is ever shortened here, so there is nothing to bypass. */

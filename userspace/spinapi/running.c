@@ -83,13 +83,17 @@ static int start(void)
 	if (!is_spinapi_run(&status.run))
 		return call_refused(EINPROGRESS);
 
-	/* As on a board, a trigger that finds no WAIT does nothing. */
 	client.run = status.run.id;
-	if (status.programmer == SPECTROMETER_WAITING &&
-	    spectrometer_trigger(client.dev, status.run.id) &&
-	    errno != ENOMSG && errno != ESRCH)
-		return call_refused(errno);
-	return 0;
+	if (!spectrometer_trigger(client.dev, status.run.id))
+		return 0;
+	/* As on a board, a trigger that finds no WAIT does nothing. */
+	if (errno == ENOMSG || errno == ESRCH)
+		return 0;
+	if (errno == EOPNOTSUPP)
+		return call_fail(
+			"the program has been started, and on this back end (%s) only the trigger input releases a WAIT",
+			status.backend_name);
+	return call_refused(errno);
 }
 
 int pb_start(void)

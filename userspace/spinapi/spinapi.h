@@ -80,6 +80,8 @@ int pb_inst_pbonly64(long long flags, int inst, int inst_data, double length);
 int pb_inst_direct(const int *flags, int inst, int inst_data, int delay);
 int pb_4C_inst(int flags, double length);
 int pb_4C_stop(void);
+/* The last instruction's length, as rounded to the clock */
+double pb_get_rounded_value(void);
 
 #if defined(PBDDS)
 #define pb_inst pb_inst_tworf
@@ -161,6 +163,10 @@ int pb_inst_dds2(int, int, int, int, int, int, int, int, int, int, int, int,
 		 int, double);
 int pb_inst_dds2_shape(int, int, int, int, int, int, int, int, int, int, int,
 		       int, int, int, int, double);
+#define pb_inst_dds(freq, phase, enable, reset, ...) \
+	pb_inst_radio(freq, 0, 0, phase, enable, reset, 0, __VA_ARGS__)
+#define pb_inst_dds_shape(freq, phase, enable, reset, ...) \
+	pb_inst_radio_shape(freq, 0, 0, phase, enable, reset, 0, __VA_ARGS__)
 int set_pts(double, int, int, int, int, double, int);
 int set_pts_ex(int, double, int, int, int, int, double, int);
 const char *spinpts_get_error(void);
