@@ -67,7 +67,7 @@ uninstall:
 	$(call userspace_files,remove)
 	$(call system_files,remove)
 	$(Q)rm -rf '$(DESTDIR)$(DKMSDIR)'
-	$(Q)for folder in '$(DESTDIR)'{$(INCLUDEDIR),$(DATADIR){,/doc}}/spectrometer; do \
+	$(Q)for folder in '$(DESTDIR)'{$(LIBDIR),$(INCLUDEDIR),$(DATADIR){,/doc}}/spectrometer; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
 	$(if $(DESTDIR),,$(Q)ldconfig)
 
