@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
 # What the tests of the boards need: a program that calls the drivers, a library
-# in the place of SpinCore's, and a client of the drop-in.
+# in the place of SpinCore's, a client of the drop-in, and a program that streams.
 
 BOARD_TOOLS := $(addprefix $(B)/tests/boards/,play libvendor.so)
 
@@ -21,5 +21,9 @@ $(B)/tests/boards/client: $(B)/obj/tests/boards/client.o \
 	$(call say,LD)
 	$(Q)$(LINK) -Wl,-rpath-link,$(B)/lib -Wl,-rpath,$(LIBDIR)/spectrometer
 
-GUEST_PROGRAMS += $(BOARD_TOOLS) $(B)/tests/boards/client
+$(B)/tests/boards/train: $(B)/obj/tests/boards/train.o $(LIBRARY)
+	$(call say,LD)
+	$(Q)$(LINK)
+
+GUEST_PROGRAMS += $(BOARD_TOOLS) $(addprefix $(B)/tests/boards/,client train)
 suite-host: $(BOARD_TOOLS)

@@ -2,6 +2,7 @@
 """Runs for a board driver, and the driver itself, by way of play.c."""
 import os
 import random
+import re
 import struct
 import subprocess
 from pathlib import Path
@@ -98,17 +99,33 @@ def in_ns(stretches, mhz):
         yield outputs, cycles and cycles * 1000 / mhz
 
 
-def shown_edges(path, limit):
+def shown_edges(path, limit, *arguments):
     """What `spectrometer show` lists, with the return to idle at the end."""
     listing = subprocess.check_output(
-        [BUILD / "bin/spectrometer", "show", path, "--edges", str(limit)],
-        text=True)
+        [BUILD / "bin/spectrometer", "show", path, *arguments,
+         "--edges", str(limit)], text=True, cwd=path.parent)
     found = []
     for time, outputs in map(str.split, listing.splitlines()):
         outputs = 0 if outputs == "end" else int(outputs, 16)
         if not found or found[-1][1] != outputs:
             found.append((int(time), outputs))
     return found
+
+
+def assert_played_as_shown(board, path, *arguments, limit=100):
+    assert edges(in_ns(board.replay(), board.mhz), limit) == \
+        shown_edges(path, limit, *arguments)
+
+
+def assert_plays_as_shown(board, driver, program):
+    assert_played_as_shown(board, driver.play(program))
+
+
+def bring_up_programs():
+    manual = (ROOT / "docs/boards.md").read_text()
+    programs = re.findall(r"```\n(// \w+\.pb\n.*?)```", manual, re.DOTALL)
+    assert programs
+    return programs
 
 
 def with_waits(stretches):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """A user's SpinAPI program in the guest, by way of client.c."""
 import subprocess
+from pathlib import Path
 
 import lab
 from boards.bench import BUILD
@@ -9,6 +10,12 @@ from boards.pulseblaster import BRANCH, CONTINUE, STOP
 SECOND = 1e9
 ENDLESS = [(1, CONTINUE, 0, 100 * SECOND), (2, BRANCH, 0, 100 * SECOND)]
 BRIEF = [(1, CONTINUE, 0, 1000), (0, STOP, 0, 1000)]
+
+
+def empty_memories():
+    """What users have loaded outlives their programs, registers included."""
+    for path in Path("/dev/shm").glob("spectrometer-spinapi.*"):
+        path.unlink()
 
 
 class Client:
@@ -25,9 +32,8 @@ class Client:
         print(line, file=self.process.stdin, flush=True)
         answer = self.process.stdout.readline()
         assert answer, self.process.output
-        self.text, _, answer = answer.rstrip("\n").rpartition("|") \
-            if line == "status_message" else ("", "", answer.rstrip("\n"))
-        result, self.error = answer.split("\t")
+        result, self.error = answer.rstrip("\n").split("\t")
+        self.text, _, result = result.rpartition("|")
         return int(result)
 
     def do(self, *lines):
@@ -36,7 +42,7 @@ class Client:
 
     def fails(self, line, cause, result=-1):
         assert self.ask(line) == result, self.error
-        assert cause in self.error
+        assert cause in self.error, self.error
 
     def load(self, words):
         self.do("start_programming 0")

@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Runs that go through the module and the daemon to a board's stand-in."""
 import contextlib
+import shutil
 import signal
+import threading
 
 import pytest
 
 import lab
 from boards import prawndo, pulseblaster
-from boards.bench import VENDOR, in_ns, shown_edges
+from boards.bench import (BUILD, ROOT, VENDOR, assert_played_as_shown, in_ns,
+                          shown_edges)
 from boards.pulseblaster import (BRANCH, CONTINUE, END_LOOP, LONG_DELAY, LOOP,
                                  RUNNING, STOP, STOPPED, WAIT, WAITING)
-from boards.spinapi import Client
+from boards.spinapi import Client, empty_memories
 from boards.standin import edges
 
 BRIEF = "1, 1 us, LOOP, 3\n2, 2 us, END_LOOP\n4, 50 ns\nSTOP\n"
@@ -46,6 +49,7 @@ class Bench:
 
 @pytest.fixture
 def bench(tmp_path, daemon, etc):
+    empty_memories()
     with contextlib.ExitStack() as stack:
         def make(model, settings="", **options):
             made = Bench(stack.enter_context(model(tmp_path, **options)),
@@ -144,12 +148,12 @@ def test_a_prawndo_may_lose_its_clock_or_be_unplugged(bench, nmr1):
     run_text(nmr1, BRIEF)
 
     rig.board.unplug()
-    lab.wait_for(lambda: rig.daemon.output.count("is unavailable") > 1)
-    lab.wait_for(lambda: "is unavailable" in run_text(nmr1, BRIEF, None))
+    lab.wait_for(lambda: lab.owners()["backend_error"])
+    assert "unavailable" in run_text(nmr1, BRIEF, status=1)
 
 
 def test_a_reload_changes_the_idle_word_and_the_board(bench, nmr1):
-    rig = bench(pulseblaster.PulseBlaster)
+    rig = bench(pulseblaster.PulseBlaster, drops=True)
     rig.configure("idle = 0x30\n")
     lab.wait_for(lambda: rig.board.outputs == 0x30)
     rig.wait_until_ready(2)
@@ -158,42 +162,70 @@ def test_a_reload_changes_the_idle_word_and_the_board(bench, nmr1):
     rig.wait_until_ready(3)
     assert "4 instructions" in run_text(nmr1, BRIEF, status=1)
 
+    rig.configure()
+    rig.wait_until_ready(4)
+    run_text(nmr1, "1, 1 us\nSTOP\n")
+    # The old word does not come back while the board is being loaded.
+    assert rig.board.levels == [0, 0x30, 0, 1, 0]
+
+
+def test_a_board_that_another_program_starts_is_made_idle(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster)
+    with rig.board.lock:
+        rig.board.pb_reset()
+        rig.board.words = [pulseblaster.Word(8, BRANCH, 0, 10**9)]
+        rig.board.pb_start()
+    rig.daemon.wait_for_output("another program has started the board")
+    lab.wait_for(lambda: rig.board.levels == [0, 8, 0])
+    lab.wait_for_status(programmer="idle")
+    run_text(nmr1, BRIEF)
+
+
+class SlowToLoad(pulseblaster.PulseBlaster):
+    """Stops at its tenth word until it is told to go on."""
+
+    def __init__(self, folder):
+        self.stuck, self.go_on = threading.Event(), threading.Event()
+        super().__init__(folder)
+
+    def pb_inst_pbonly(self, *word):
+        if len(self.words) == 10:
+            self.stuck.set()
+            self.go_on.wait(lab.DEADLINE)
+        return super().pb_inst_pbonly(*word)
+
+
+def test_a_run_that_is_aborted_while_it_loads_never_starts(bench, nmr1):
+    board = bench(SlowToLoad).board
+    path = nmr1.write("a.pb", "1, 1 us\n2, 1 us\n" * 200 + "STOP\n")
+    nmr1.start("spectrometer", "run", path)
+    assert board.stuck.wait(lab.DEADLINE)
+    assert "not confirmed idle" in nmr1.run("abort", status=1).stderr
+    board.go_on.set()
+    lab.wait_for_status(programmer="idle")
+    assert (board.programs, board.levels) == ([], [0])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_c_program_plays_as_shown(bench, model, nmr1):
+    board = bench(model).board
+    for path in (ROOT / "userspace/examples/symbols.sym",
+                 BUILD / "userspace/examples/cpmg"):
+        shutil.copy(path, nmr1.folder)
+    command = nmr1.folder / "cpmg", "relax=1ms", "echoes=3"
+    nmr1.run(*command)
+    assert lab.owners()["last_run"]["scans"] == 8
+    assert_played_as_shown(board, *command, limit=1000)
+
 
 def test_a_stream_is_loaded_whole_or_refused(bench, nmr1):
     rig = bench(pulseblaster.PulseBlaster, memory=512)
-    source = nmr1.write("train.c", """
-        #include <spectrometer/client.h>
-        #include <poll.h>
-        #include <stdio.h>
-        #include <stdlib.h>
-
-        int main(int argc, char **argv)
-        {
-            struct spectrometer *dev = spectrometer_open();
-            struct spectrometer_state state = { 100, .conditions = 1 };
-            struct pollfd end = { spectrometer_fd(dev), POLLPRI };
-            struct spectrometer_begin begin = { 0 };
-            struct spectrometer_run_info run;
-            static struct spectrometer_state states[70000];
-            int count = atoi(argv[1]), done = 0, taken = 0;
-
-            for (int i = 0; i < count; i++, state.outputs ^= 1)
-                states[i] = state;
-            spectrometer_run_begin(dev, &begin);
-            for (; taken >= 0 && done < count; done += taken)
-                taken = spectrometer_run_write(dev, states + done,
-                        count - done, SPECTROMETER_WRITE_LAST);
-            poll(&end, 1, -1);
-            spectrometer_run_get_info(dev, &run);
-            printf("%d %d %llu %s", run.result, run.cause, run.scans,
-                   run.message);
-        }""")
-    nmr1.run("cc", "-o", "train", source, "-lspectrometer")
-    assert nmr1.run("./train", "500").stdout == "1 0 500 "
+    train = BUILD / "tests/boards/train"
+    assert nmr1.run(train, "500").stdout == "1 0 500 "
     assert edges(rig.board.replay(), 1000) == \
         [(10 * n, n % 2) for n in range(501)]
-    assert nmr1.run("./train", "600").stdout.startswith("4 9 0 the program")
-    assert nmr1.run("./train", "70000").stdout == "4 8 0 "
+    assert nmr1.run(train, "600").stdout.startswith("4 9 0 the program")
+    assert nmr1.run(train, "70000").stdout == "4 8 0 "
     assert len(rig.board.programs) == 1
 
 
@@ -228,6 +260,25 @@ def test_spinapi_programs_reach_a_pulseblaster_as_they_were_written(bench,
     assert board.outputs == 0
 
 
+@pytest.mark.parametrize("mhz", [100, 500])
+def test_spinapi_programs_are_exact_at_a_pulseblasters_limits(bench, mhz,
+                                                              nmr1):
+    board = bench(pulseblaster.PulseBlaster, mhz=mhz, memory=64).board
+    client = Client(nmr1, mhz=mhz)
+    for cycles, count in (2**32, 1), (2**32 + 1, 2), (2**32 + 1, 2**20):
+        ns = cycles * 1000 // mhz
+        client.play([(1, LOOP, count, ns), (2, END_LOOP, 0, 100),
+                     (4, BRANCH, 0, ns)])
+        totals = board.cycles_at_each_level(len(board.programs[-1]))
+        assert (totals[1], totals[4]) == (count * cycles, cycles)
+
+    filling = [(n, CONTINUE, 0, 10**9) for n in range(63)]
+    client.play(filling + [(0, BRANCH, 0, 100)])
+    assert len(board.programs[-1]) == 64
+    client.load(filling + [(63, CONTINUE, 0, 100), (0, BRANCH, 0, 100)])
+    client.fails("start", "64 instructions")
+
+
 def test_all_eight_short_pulse_codes_are_played(bench, nmr1):
     board = bench(pulseblaster.PulseBlaster, "spinapi.short-pulses = yes\n",
                   mhz=500, short_pulses=True).board
@@ -249,3 +300,5 @@ def test_pb_start_passes_on_a_boards_refusal(bench, nmr1):
     client.fails("start", "instruction 0")
     client.load([(1, CONTINUE, 0, 100), (0, BRANCH, 0, 100)])
     client.fails("start", "the program is endless")
+    client.play([(1, CONTINUE, 0, 100), (2, WAIT, 0, 100), (0, STOP, 0, 100)])
+    client.fails("start", "only the trigger input")

@@ -11,15 +11,14 @@ import lab
 from boards.pulseblaster import (BRANCH, CONTINUE, END_LOOP, LONG_DELAY, LOOP,
                                  RESET, RTS, RUNNING, STOP, STOPPED, WAIT,
                                  WAITING)
-from boards.spinapi import BRIEF, ENDLESS, SECOND, Client
+from boards.spinapi import BRIEF, ENDLESS, SECOND, Client, empty_memories
 
 FOLDER = Path("/usr/local/lib/spectrometer")
 
 
 @pytest.fixture(autouse=True)
 def empty_memory():
-    for path in Path("/dev/shm").glob("spectrometer-spinapi.*"):
-        path.unlink()
+    empty_memories()
 
 
 def holders():
@@ -28,11 +27,8 @@ def holders():
 
 def wait_for_outputs(level):
     """The status page has the simulator's outputs."""
-    def outputs():
-        value = lab.owners()["outputs"]
-        return int(value, 0) if isinstance(value, str) else value
-
-    lab.wait_for(lambda: outputs() == level, f"outputs {level}")
+    lab.wait_for(lambda: int(lab.owners()["outputs"], 0) == level,
+                 f"outputs {level}")
 
 
 def test_python_loads_it_by_each_name_that_wrappers_use(nmr1):

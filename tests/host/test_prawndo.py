@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """The PrawnDO driver, against a strict stand-in."""
 import contextlib
+import itertools
 import os
 import re
 
@@ -8,7 +9,8 @@ import pytest
 
 from boards import prawndo
 from boards.bench import (RUNNING, SAMPLES, STOPPED, Driver, Failed, Generator,
-                          assert_same_play, in_ns, shown_edges, state)
+                          assert_plays_as_shown, assert_same_play,
+                          bring_up_programs, in_ns, shown_edges, state)
 from boards.standin import WAIT_MARK, edges
 
 LONG = "1, 1000 s\nSTOP"
@@ -29,9 +31,10 @@ def bench(tmp_path):
         yield make
 
 
-def assert_plays_as_shown(board, driver, program):
-    shown = shown_edges(driver.play(program), 100)
-    assert edges(in_ns(board.replay(), board.mhz), len(shown)) == shown
+def test_the_manuals_bring_up_programs_play_as_shown(bench):
+    board, driver = bench()
+    for program in bring_up_programs():
+        assert_plays_as_shown(board, driver, program)
 
 
 @pytest.mark.skipif(not SAMPLES.exists(), reason="no sample programs")
@@ -41,9 +44,11 @@ def test_a_round_of_each_sample_has_the_edges_that_show_lists(bench):
         text = sample.read_text()
         # Most are endless, and use 24 lines: play one round on 16.
         text = re.sub(r"(?i),\s*branch\s*,.*", "\nSTOP", text)
-        shown = shown_edges(driver.play(text), 100)
-        assert edges(in_ns(board.replay(), 100), len(shown)) == \
-            [(time, outputs & 0xffff) for time, outputs in shown]
+        shown = shown_edges(driver.play(text), 1000)
+        wanted = [next(same) for _, same in itertools.groupby(
+            ((time, outputs & 0xffff) for time, outputs in shown),
+            key=lambda edge: edge[1])]
+        assert edges(in_ns(board.replay(), 100), 1000) == wanted
     assert board.programs
 
 
@@ -62,7 +67,7 @@ def test_generated_streams_play_as_the_stepper_does(bench):
 
 
 @pytest.mark.parametrize("cycles", [2**32 - 1, 2**32, 2**32 + 1, 10**10])
-def test_gaps_beyond_one_instruction_are_exact(bench, cycles):
+def test_gaps_from_2_to_the_32_cycles_to_100_s_are_exact(bench, cycles):
     board, driver = bench()
     assert_plays_as_shown(board, driver,
                           f"1, 1 us\n0, {10 * cycles} ns\n1, 1 us\nSTOP")

@@ -8,8 +8,9 @@ import pytest
 from boards import pulseblaster
 from boards.bench import (BUILD, END_LOOP, LOOP, RETURN, RUNNING, SAMPLES,
                           STOPPED, VENDOR, WAITING, Driver, Failed, Generator,
-                          assert_same_play, call, in_ns, shown_edges, state)
-from boards.standin import WAIT_MARK, edges
+                          assert_plays_as_shown, assert_same_play,
+                          bring_up_programs, call, state)
+from boards.standin import WAIT_MARK
 
 ENDLESS = "top: 1, 1 s\n2, 1 s, BRANCH, top\n"
 
@@ -29,9 +30,10 @@ def bench(tmp_path):
         yield make
 
 
-def assert_plays_as_shown(board, driver, program):
-    shown = shown_edges(driver.play(program), 100)
-    assert edges(in_ns(board.replay(), board.mhz), len(shown)) == shown
+def test_the_manuals_bring_up_programs_play_as_shown(bench):
+    board, driver = bench()
+    for program in bring_up_programs():
+        assert_plays_as_shown(board, driver, program)
 
 
 @pytest.mark.skipif(not SAMPLES.exists(), reason="no sample programs")

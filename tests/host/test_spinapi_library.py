@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """What the SpinAPI drop-in does without the device."""
 import ctypes
+import ctypes.util
 import re
 import subprocess
 
@@ -9,7 +10,7 @@ import pytest
 from boards.bench import BUILD, ROOT
 
 FOLDER = BUILD / "lib/spectrometer"
-HEADER = (FOLDER / "spinapi.h")
+HEADER = FOLDER / "spinapi.h"
 
 
 def declared(text):
@@ -42,6 +43,19 @@ def test_calls_for_other_hardware_fail_clearly_and_are_documented(library):
         assert call() == -1
         assert f"{name} is not supported" in library.pb_get_error().decode()
         assert f"`{name}`" in manual
+
+
+def test_find_library_finds_it_as_qudi_asks(monkeypatch):
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(FOLDER))
+    assert ctypes.util.find_library("spinapi") == "libspinapi.so"
+
+
+def test_lengths_go_to_the_nearest_cycle_with_halves_up(library):
+    library.pb_get_rounded_value.restype = ctypes.c_double
+    library.pb_core_clock(ctypes.c_double(100))
+    for length, rounded in (45, 50), (54.9, 50), (55, 60), (5e10 + 4, 5e10):
+        library.pb_inst_pbonly(0, 0, 0, ctypes.c_double(length))
+        assert library.pb_get_rounded_value() == rounded
 
 
 def test_the_last_error_is_cut_to_the_callers_buffer(library):
