@@ -14,6 +14,9 @@ UNITS := spectrometerd.service spectrometerd-restart.service
 CONFIGURATION := $(wildcard userspace/dist/etc/*)
 DKMS_SOURCES := Kbuild dkms.conf $(wildcard kmod/*.[ch] uapi/*.h)
 
+# So that "sudo make install" leaves nothing of root's in the user's tree.
+all: $(UNITS:%=$(B)/units/%)
+
 $(B)/units/%: userspace/dist/%.in $(B)/obj/flags
 	$(call say,GEN)
 	$(Q)$(SUBSTITUTE) $< >$@
@@ -67,16 +70,15 @@ uninstall:
 	$(call userspace_files,remove)
 	$(call system_files,remove)
 	$(Q)rm -rf '$(DESTDIR)$(DKMSDIR)'
-	$(Q)for folder in '$(DESTDIR)'{$(LIBDIR),$(INCLUDEDIR),$(DATADIR){,/doc}}/spectrometer; do \
+	$(Q)for folder in '$(DESTDIR)'{$(LIBDIR),$(INCLUDEDIR),$(DATADIR)}/spectrometer; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
-	$(if $(DESTDIR),,$(Q)ldconfig)
+	$(call activate,refresh)
 
 # dpkg-buildpackage writes into the tree and its parent, so it gets a copy.
 deb:
 	@tools/install-packages build deb
 	$(Q)rm -rf $(B)/deb && mkdir -p $(B)/deb/source
-	$(Q)tar -c --exclude=./build --exclude=./$(B) --exclude=.git \
-		--exclude=__pycache__ . | tar -x -C $(B)/deb/source
+	$(Q)tools/list-sources | xargs -d '\n' cp -P --parents -t $(B)/deb/source
 	$(Q)cd $(B)/deb/source && MAKEFLAGS= dpkg-buildpackage -b -uc -us
 	$(Q)rm -rf $(B)/deb/source
 	@ls $(B)/deb/*.deb

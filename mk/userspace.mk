@@ -13,7 +13,7 @@ PATH_MACROS := VERSION PREFIX BINDIR SBINDIR LIBDIR INCLUDEDIR DATADIR \
 ALL_CPPFLAGS = -D_GNU_SOURCE -I. -Iuserspace -I$(B)/include \
 	$(foreach name,$(PATH_MACROS),-D$(name)='"$($(name))"') $(CPPFLAGS)
 ALL_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -fPIC -pthread \
-	-ffile-prefix-map=$(CURDIR)=. $(CFLAGS)
+	-ffile-prefix-map='$(CURDIR)'=. $(CFLAGS)
 ALL_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,relro,-z,now $(LDFLAGS)
 # Each program keeps only those it uses, thanks to --as-needed.
 SYSTEM_LIBS = -lkmod -lformw -lmenuw -lpanelw -lncursesw -ltinfo -lsystemd \
@@ -147,14 +147,13 @@ endef
 $(foreach page,$(wildcard docs/man/*.[1-8]),$(eval $(call manual_page,$(page), \
 	$(B)/share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page)))))
 
-.PHONY: print-cflags
-print-cflags: $(HEADERS)
-	@printf '%s\n' -std=gnu11 -Wall -Wextra $(ALL_CPPFLAGS) $(LINT_CPPFLAGS)
-
 # The kernel's selftest harness, from the cached source.
 KSELFTEST := $(B)/kselftest/kselftest_harness.h
-LINT_CPPFLAGS += -isystem $(dir $(KSELFTEST))
 
 $(KSELFTEST):
 	@mkdir -p $(@D) && source=$$(tests/vm/kernel source) && \
 	cp $$source/tools/testing/selftests/kselftest{,_harness}.h $(@D)
+
+# What compile_flags.txt points to.
+.PHONY: headers
+headers: $(HEADERS) $(KSELFTEST)

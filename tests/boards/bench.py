@@ -15,7 +15,7 @@ VENDOR = BUILD / "tests/boards/libvendor.so"
 SAMPLES = ROOT.parent / "shared/samples/pb"
 
 NEXT, LOOP, END_LOOP, CALL, RETURN, JUMP, END = range(7)
-RUNNING, WAITING, STOPPED = "012"
+RUNNING, WAITING, STOPPED = "0", "1", "2"
 
 
 def state(outputs=0, ns=0, op=NEXT, count=0, target=0, strobe=0, strobe_ns=0,

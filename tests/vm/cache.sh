@@ -19,7 +19,7 @@ dependency() {
 
 download() {
 	apt-get -qq -o APT::Sandbox::User="$(id -un)" -o Acquire::Retries=3 \
-		download "$@"
+		download "$@" || die "cannot download $*: try apt-get update"
 }
 
 # unpack_headers RELEASE: from the packages in this directory, as ./build.
