@@ -5,7 +5,7 @@
 FRONTEND := $(B)/obj/frontend.a
 
 $(FRONTEND): $(call objects,$(addprefix userspace/lib/, \
-	claim*.c drive*.c explain*.c message.c))
+	claim*.c clock.c drive*.c explain*.c message.c names.c options.c))
 
 $(B)/bin/spectrometer $(B)/bin/spectrometerd: $(FRONTEND)
 

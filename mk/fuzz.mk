@@ -12,7 +12,8 @@ FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/obj/%.o,$(wildcard kmod/sequence*.c \
 	userspace/formats/*.c userspace/program/*.c \
 	userspace/daemon/boards/*.c userspace/common/event*.c \
 	userspace/records/calendar.c userspace/records/words.c \
-	$(addprefix userspace/lib/,message.c explain*.c client.c portlock.c)))
+	$(addprefix userspace/lib/,message.c names.c clock.c explain*.c client.c \
+		portlock.c)))
 
 $(FUZZ)/obj/%.o: %.c | $(HEADERS)
 	$(call say,CLANG)

@@ -29,12 +29,12 @@ int main(int argc, char **argv)
 class Screen:
     """A tmux window of 80 by 24, with a user's Manager in it."""
 
-    def __init__(self, server, user, *arguments, env=None):
+    def __init__(self, server, user, *arguments, env=None, cwd=None):
         self.server, self.user = server, user
         variables = user.options(env=env)["env"].items()
         self.pane, pid, self.tty = self.tmux(
             "new-session", "-dP", "-F", "#{pane_id} #{pane_pid} #{pane_tty}",
-            "-x", "80", "-y", "24", "-c", user.folder,
+            "-x", "80", "-y", "24", "-c", cwd or user.folder,
             "setpriv", "--reuid", user.name, "--regid", str(user.gid),
             "--clear-groups", "env", *(f"{k}={v}" for k, v in variables),
             "sh", "-c", 'Man "$@"; echo "exit status $?"; read _', "sh",
@@ -65,6 +65,10 @@ class Screen:
 
     def press(self, *keys):
         self.tmux("send-keys", "-t", self.pane, *keys)
+
+    def paste(self, text):
+        self.tmux("set-buffer", text, ";", "paste-buffer", "-p", "-t",
+                  self.pane)
 
     def click(self, label):
         rows = self.expect(re.escape(label)).splitlines()
@@ -147,8 +151,11 @@ def test_a_run_survives_quit_and_a_later_manager_picks_it_up(manager, nmr1,
     first.tmux("kill-pane", "-t", first.pane)
     assert wait_until_playing()["user"] == "nmr1"
 
-    later = manager(nmr1)
-    later.expect("running: endless.pb", "Program: endless.pb", "playing")
+    later = manager(nmr1, cwd=nmr1.home)
+    later.expect("running: endless.pb", "Program: endless.pb", "playing",
+                 "each round 40 ms", f"Log: {nmr1.folder}/output.log")
+    later.click("[ Pause ]")
+    later.expect("paused: endless.pb")
     later.click("[ Abort ]")
     later.expect("Result +aborted by nmr1")
 
@@ -196,9 +203,9 @@ def test_an_inactive_manager_takes_the_instrument_only_if_asked(manager, nmr1,
 
 def test_a_conditional_request_is_visible_and_outlives_the_dialog(manager,
                                                                   nmr1):
-    nmr1.write("symbols.sym", "state = 10 ms\nscans = 60000\n")
+    nmr1.write("symbols.sym", "other = 1\nstate = 10 ms\nscans = 60000\n")
     screen = manager(nmr1, STREAM)
-    screen.expect("Symbols", "state +10 ms")
+    assert "other" not in screen.expect("Symbols", "state +10 ms")
     screen.press("r")
     screen.expect(r"Scans +\d+ of 60000", r"\d+ min.* left")
     screen.press("p", "4", "Enter")
@@ -252,7 +259,7 @@ def test_the_editor_does_not_keep_the_instrument(manager, nmr1):
     os.kill(int((nmr1.folder / "pid").read_text()), signal.SIGKILL)
 
 
-def test_it_survives_resizing_and_stray_keys(manager, nmr1):
+def test_it_survives_resizing_stray_keys_and_pastes(manager, nmr1):
     play(nmr1, ENDLESS)
     screen = manager(nmr1, env={"LANG": "C", "NO_COLOR": "1"})
     screen.resize(12, 4)
@@ -261,9 +268,16 @@ def test_it_survives_resizing_and_stray_keys(manager, nmr1):
     assert screen.expect(r"(?m)^.{120,}Quit \]", "Program: test.pb").isascii()
     screen.resize(80, 24)
     screen.expect_buttons(active=True)
+    screen.paste("ah\nq")
+    screen.expect("Pasted text is ignored")
     # An arrow that the terminal's description lacks ends in Abort's letter.
     screen.press("-l", "\x1b[1;9As")
     screen.expect("Name: _")
+    (nmr1.folder / "a b").mkdir()
+    screen.paste("a b/new.pb\n")
+    screen.expect("Name: a b/new.pb_")
+    screen.press("Enter")
+    screen.expect("Program: new.pb", r"\$ cd '.*/a b'")
     assert lab.owners()["programmer"] == "running"
 
 

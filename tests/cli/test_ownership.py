@@ -12,7 +12,8 @@ from playing import ENDLESS, SHORT, play
 
 
 def test_the_calling_shell_holds_the_instrument_until_it_exits(nmr1, visitor):
-    shell = nmr1.own()
+    shell = nmr1.shell()
+    assert f"sh (process {shell.pid}) holds it" in shell.do("gain_ownership")
     status = json.loads(visitor.run("owners", "--json").stdout)
     assert (status["owned"], status["user"], status["uid"]) == \
         (True, "nmr1", nmr1.uid)

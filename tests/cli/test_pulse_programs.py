@@ -157,7 +157,8 @@ def test_a_wait_lasts_until_the_trigger(nmr1, case):
 @pytest.mark.parametrize("name, arguments, status, cause", [
     ("late_mistake", ["n=100000", "each=1s"], 2, "'missing' is not set"),
     ("waits", ["tua=1"], 2, "does not read"),
-    ("waits", ["--trcae=x"], 2, "unknown option"),
+    ("waits", ["--trcae=x"], 2, "did you mean '--trace'"),
+    ("waits", ["--wait", "5m"], 2, "--wait=5m"),
     ("crashes", [], 1, "nothing was played")])
 def test_a_mistake_comes_before_the_first_edge(
         nmr1, case, name, arguments, status, cause):

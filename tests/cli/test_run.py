@@ -9,7 +9,7 @@ import pytest
 
 import lab
 from playing import (AWAITS_TRIGGER, ENDLESS, LONG_PULSE, SHORT, STREAM, play,
-                     read_vcd, stream, wait_until_playing)
+                     read_vcd, stream, wait_for_queue, wait_until_playing)
 
 
 def test_a_run_completes_and_sigrok_reads_its_trace(nmr1):
@@ -33,13 +33,17 @@ def test_a_bad_file_is_refused_by_line_before_any_queueing(nmr1, nmr2):
     assert said.stderr.startswith("bad.pb:2: ")
     nmr1.run("spectrometer", "run", "missing.pb", status=2)
     nmr1.run("spectrometer", "run", "/bin/true", status=2)
+    nmr1.write("echo.c", "int main(void);\n")
+    for name in "echo.c", "echo":
+        said = nmr1.run("spectrometer", "run", name, status=2)
+        assert "`spectrometer make`" in said.stderr
 
 
 def test_a_refused_run_spoils_no_file(nmr1, nmr2):
     nmr2.own()
     program, old = nmr1.write("short.pb", SHORT), nmr1.write("old.vcd", "old")
     for trace, status in (("old.vcd", 3), ("new.vcd", 3), ("short.pb", 2),
-                          ("no/such.vcd", 2)):
+                          ("no/such.vcd", 1)):
         nmr1.run("spectrometer", "run", "short.pb", "--trace", trace,
                  status=status)
     assert (program.read_text(), old.read_text()) == (SHORT, "old")
@@ -92,6 +96,16 @@ def test_only_the_owner_and_super_users_end_a_run(nmr1, nmr2, keeper):
         last = lab.owners()["last_run"]
         assert (last["result"], last["ended_by"]) == (result, "keeper")
         assert run.finish() == status
+
+
+def test_abort_promises_idle_outputs_only_if_no_run_is_to_follow(nmr1):
+    play(nmr1, LONG_PULSE)
+    follower = nmr1.start("spectrometer", "run", "test.pb", "--wait")
+    wait_for_queue("nmr1", key="run_queue")
+    said = nmr1.run("abort").stdout
+    assert "next" in said and "The outputs are idle." not in said
+    follower.wait_for_output("playing")
+    assert "The outputs are idle." in nmr1.run("abort").stdout
 
 
 def test_stop_waits_out_a_long_pulse_and_says_that_abort_ends_it(nmr1):
@@ -183,12 +197,13 @@ def test_a_terminal_is_shown_scans_time_gone_and_time_left(nmr1):
     os.close(master)
 
 
-def test_trigger_and_continue_say_when_there_is_nothing_to_do(nmr1):
+def test_trigger_continue_and_cond_say_when_there_is_nothing_to_do(nmr1):
     shell = nmr1.own()
     assert "no run" in shell.do("spectrometer trigger", status=1)
     play(nmr1, ENDLESS)
     assert "not waiting" in shell.do("spectrometer trigger", status=1)
     assert "not paused" in shell.do("spectrometer continue", status=1)
+    assert "marked no scan" in shell.do("spectrometer cond stop scan")
 
 
 def active_states(path):
@@ -220,7 +235,7 @@ def test_a_paused_run_plays_the_same_states_as_an_undisturbed_one(nmr1):
 def test_a_conditional_stop_lands_exactly_on_a_scans_end(nmr1):
     run = stream(nmr1, "state=10ms", "scans=60000", "--trace", "t.vcd")
     shell = nmr1.shell()
-    shell.do("spectrometer cond stop scan 4")
+    assert "warning" not in shell.do("spectrometer cond stop scan 4")
     assert lab.owners()["run"]["conditional"] == \
         {"request": "stop", "bits": [1, 4]}
     shell.do("spectrometer cond cancel")

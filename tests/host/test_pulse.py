@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Pulse programs in C, compiled and shown without the device."""
+import os
 import re
 import shutil
 from itertools import cycle, islice
@@ -88,6 +89,12 @@ def test_the_picture_in_the_manual_is_what_show_draws(built):
     show(built, "hahn_echo", "--scans", 2, "--svg", "now.svg")
     assert (built / "now.svg").read_text() == \
         (ROOT / "docs/images/hahn-echo.svg").read_text()
+
+
+def test_a_diagram_lists_only_the_symbols_that_were_read(built):
+    rows = show(built, "one_pulse", "scans=2", COLUMNS="60").stdout.split("\n")
+    assert [row for row in rows if " = " in row] == [
+        "p90 = 5 us, dead = 20 us, window = 800 us, relax = 1 s", "scans = 2"]
 
 
 def test_a_trillion_scans_are_summed_up_exactly(case):
@@ -184,6 +191,15 @@ def test_symbols_are_read_as_people_type_them(case, tmp_path, text):
     assert edges(*case("symbols")) == edges_of([(1, 1500), (2, 20), (4, 3000)])
 
 
+@pytest.mark.parametrize("typed, value", [
+    ('"tube #2 // D2O" # note', "tube #2 // D2O"),
+    ("'a' // it's", "a"), ("5' end # note", "5' end")])
+def test_quotes_keep_a_comment_sign_in_a_value(case, tmp_path, typed, value):
+    (tmp_path / "symbols.sym").write_text(f"# x = 'y\nline = {typed}\n")
+    assert f"no line is named '{value}' " in \
+        show(*case("duration"), "seconds=1", status=2).stderr
+
+
 @pytest.mark.parametrize("text, arguments, message", [
     ("n = 1\ntua = 1ms", [],
      r"cases\.c:\d+: .*'tau' is not set; .* 'tua' at symbols\.sym:2"),
@@ -213,9 +229,21 @@ def test_show_does_not_run_other_executables(tmp_path):
     assert not (tmp_path / "made").exists()
 
 
-def test_show_points_from_a_source_file_to_make(tmp_path):
+@pytest.mark.parametrize("name", ["cpmg.c", "cpmg"])
+def test_show_points_from_a_source_file_to_make(tmp_path, name):
     assert "spectrometer make" in \
-        show(tmp_path, EXAMPLES / "cpmg.c", status=2).stderr
+        show(tmp_path, EXAMPLES / name, status=2).stderr
+
+
+def test_a_source_that_changed_after_make_is_warned_of(built, tmp_path):
+    for name in "cpmg", "symbols.sym":
+        shutil.copy(built / name, tmp_path)
+    source = shutil.copy(EXAMPLES / "cpmg.c", tmp_path)
+    os.utime(source, (1, 1))
+    assert show(tmp_path, "cpmg").stderr == ""
+    os.utime(tmp_path / "cpmg", (0, 0))
+    assert re.fullmatch(r".*warning.*cpmg\.c.*`spectrometer make`.*\n",
+                        show(tmp_path, "cpmg").stderr)
 
 
 def test_make_puts_the_program_beside_its_source(tmp_path):

@@ -47,6 +47,9 @@ def test_the_installed_names_speak_for_themselves(program):
 @pytest.mark.parametrize("words, cause", [
     ([], "Usage:"),
     (["dance"], "unknown command 'dance'"),
+    (["contineu"], "did you mean 'continue'?"),
+    (["run", "--trcae=x"], "did you mean '--trace'?"),
+    (["owners", "--json", "-xy"], "unknown option '-x'"),
     (["\x1b[2J"], r"'\x1b[2J'"),
     (["stop", "now"], "unexpected argument 'now'"),
     (["owners", "--json=yes"], "--json takes no value"),
@@ -56,6 +59,8 @@ def test_the_installed_names_speak_for_themselves(program):
     (["gain", "--wait=soon"], "'soon'"),
     (["gain", "--wait=-5"], "'-5'"),
     (["gain", "--wait", "5m"], "--wait=TIME"),
+    (["run", "--wait", "5m", "x.pb"], "--wait=5m"),
+    (["session", "--wait", "90"], "--wait=90"),
     (["run"], "FILE"),
     (["run", "x.pb", "--max-late", "0"], "zero"),
     (["handover"], "USER"),

@@ -10,6 +10,7 @@
 #include "cli/cli.h"
 #include "formats/escape.h"
 #include "lib/explain.h"
+#include "lib/options.h"
 
 #define MAX_OPTIONS 32
 
@@ -98,18 +99,6 @@ static int print_help(void)
 	return STATUS_DONE;
 }
 
-static int reject_option(int option, const char *word)
-{
-	if (option == ':')
-		return cli_usage_error("%s needs a value", word);
-	if (strncmp(word, "--", 2) != 0)
-		return cli_usage_error("unknown option '-%c'", optopt);
-	if (optopt)
-		return cli_usage_error("%.*s takes no value",
-				       (int)strcspn(word, "="), word);
-	return cli_usage_error("unknown option '%s'", word);
-}
-
 int cli_option(int argc, char **argv, const char *letters,
 	       const struct option *options)
 {
@@ -119,6 +108,7 @@ int cli_option(int argc, char **argv, const char *letters,
 	};
 	bool in_order = letters && letters[0] == '+';
 	char all_letters[2 * MAX_OPTIONS];
+	struct message message;
 	int option;
 
 	for (int used = 2; options && options->name; used++) {
@@ -127,7 +117,7 @@ int cli_option(int argc, char **argv, const char *letters,
 	}
 	snprintf(all_letters, sizeof(all_letters), "%s:h%s",
 		 in_order ? "+" : "", letters ? letters + in_order : "");
-	option = getopt_long(argc, argv, all_letters, all, NULL);
+	option = option_next(argc, argv, all_letters, all, &message);
 	switch (option) {
 	case 'h':
 	case OPTION_HELP:
@@ -135,9 +125,8 @@ int cli_option(int argc, char **argv, const char *letters,
 	case OPTION_VERSION:
 		puts("spectrometer " VERSION);
 		exit(cli_leave(STATUS_DONE));
-	case ':':
-	case '?':
-		exit(cli_leave(reject_option(option, argv[optind - 1])));
+	case OPTION_BAD:
+		exit(cli_leave(cli_usage_error("%s", message.text)));
 	default:
 		return option;
 	}

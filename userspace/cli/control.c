@@ -8,6 +8,7 @@
 #include "cli/cli.h"
 #include "formats/escape.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/explain.h"
 
 /* A stop or pause that is further away than this is announced. */
@@ -65,6 +66,19 @@ static uint64_t present_run(struct spectrometer *dev)
 	return status.run.id;
 }
 
+/* Someone about to touch the probe must not hear "idle" if more is to come. */
+static void report_outputs(const struct spectrometer_status *before,
+			   const struct spectrometer_status *after)
+{
+	if (after->run.id)
+		printf("The next run, %s, has begun.\n",
+		       ESCAPED(after->run.name));
+	else if (before->waiters || after->waiters)
+		puts("The outputs are idle, but the next in the queue may start a run at once.");
+	else
+		puts("The outputs are idle.");
+}
+
 /* @before is the status from before the stop or abort. */
 static int report_ending(struct spectrometer *dev,
 			 const struct spectrometer_status *before, int error)
@@ -80,9 +94,9 @@ static int report_ending(struct spectrometer *dev,
 		return STATUS_DONE;
 	}
 	explain_result(&result, &after.last_run);
-	printf("%s's run %s: %s. The outputs are idle.\n",
-	       ESCAPED(USER_NAME(after.last_run.uid)),
+	printf("%s's run %s: %s.\n", ESCAPED(USER_NAME(after.last_run.uid)),
 	       ESCAPED(after.last_run.name), result.text);
+	report_outputs(before, &after);
 	return STATUS_DONE;
 }
 
@@ -211,6 +225,14 @@ static uint32_t condition_bit(const char *word)
 	return 0;
 }
 
+static bool marks_scans(struct spectrometer *dev)
+{
+	struct spectrometer_status status;
+
+	spectrometer_get_status(dev, &status);
+	return !status.run.id || status.run.scans || status.run.expected_scans;
+}
+
 static int cond_main(int argc, char **argv)
 {
 	enum spectrometer_request wanted = SPECTROMETER_REQUEST_NONE;
@@ -243,6 +265,9 @@ static int cond_main(int argc, char **argv)
 		       verb, CONDITION_NAMES(conditions));
 	else
 		puts("No conditional stop or pause is pending.");
+	if (wanted && !marks_scans(cli_device()))
+		cli_error(
+			"warning: this run has marked no scan so far; a .pb file never marks any state");
 	return STATUS_DONE;
 }
 

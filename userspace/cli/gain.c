@@ -1,11 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
 #include "formats/escape.h"
 #include "formats/units.h"
 #include "lib/claim.h"
+#include "lib/clock.h"
+
+/* By name, which shows a user when the parent is a wrapper such as timeout. */
+static void name_parent(struct spectrometer *dev)
+{
+	struct spectrometer_process *holders;
+	int count = spectrometer_list(dev, SPECTROMETER_LIST_HOLDERS, &holders);
+
+	for (int i = 0; i < count; i++)
+		if (holders[i].pid && holders[i].pid == getppid())
+			printf("; %s (process %d) holds it until it exits",
+			       ESCAPED(holders[i].command), holders[i].pid);
+	free(holders);
+}
 
 static void confirm(struct spectrometer *dev)
 {
@@ -14,8 +29,9 @@ static void confirm(struct spectrometer *dev)
 	spectrometer_get_owner(dev, &owner);
 	if (!(owner.flags & SPECTROMETER_OWNED))
 		return;
-	printf("%s owns the instrument; process %d holds it until it exits.\n",
-	       ESCAPED(USER_NAME(owner.uid)), getppid());
+	printf("%s owns the instrument", ESCAPED(USER_NAME(owner.uid)));
+	name_parent(dev);
+	puts(".");
 	if (owner.expires_ns)
 		printf("Time left: %s\n",
 		       SPAN_TEXT(ns_until(owner.expires_ns)));
@@ -33,10 +49,6 @@ static int gain_main(int argc, char **argv)
 	while ((option = cli_option(argc, argv, NULL, known)) != -1)
 		if (claim_option(&options, option, optarg, &message))
 			return cli_usage_error("%s", message.text);
-	if (optind < argc && options.wait_ns == SPECTROMETER_FOREVER)
-		return cli_usage_error(
-			"unexpected argument '%s'; a time is written --wait=TIME",
-			argv[optind]);
 	cli_expect_arguments(argc, argv, 0, 0);
 
 	dev = cli_device();

@@ -7,10 +7,15 @@
 #include <string.h>
 
 #include "cli/cli.h"
+#include "formats/suggest.h"
 
 /* The linker gathers every COMMAND() between these. */
 extern const struct command *const __start_commands[];
 extern const struct command *const __stop_commands[];
+
+#define FOR_EACH_COMMAND(entry)                                     \
+	for (const struct command *const *entry = __start_commands; \
+	     (entry) != __stop_commands; (entry)++)
 
 static const char *const headings[NR_GROUPS] = {
 	[GROUP_OWNERSHIP] = "Owning the instrument",
@@ -22,8 +27,7 @@ static const char *const headings[NR_GROUPS] = {
 
 static const struct command *find_command(const char *name, bool installed)
 {
-	for (const struct command *const *entry = __start_commands;
-	     entry != __stop_commands; entry++) {
+	FOR_EACH_COMMAND(entry) {
 		const struct command *command = *entry;
 
 		if (command->program && !strcmp(name, command->program))
@@ -40,8 +44,7 @@ static const struct command *next_command(enum command_group group,
 {
 	const struct command *next = NULL;
 
-	for (const struct command *const *entry = __start_commands;
-	     entry != __stop_commands; entry++) {
+	FOR_EACH_COMMAND(entry) {
 		const struct command *command = *entry;
 
 		if (command->group == group &&
@@ -73,15 +76,25 @@ static void list_commands(FILE *out)
 	fputs("\n`spectrometer COMMAND --help` describes a command.\n", out);
 }
 
+static const char *nearest_command(const char *typed)
+{
+	struct suggestion near = { .typed = typed };
+
+	FOR_EACH_COMMAND(entry)
+		suggestion_offer(&near, (*entry)->name);
+	return near.best;
+}
+
 static int run_subcommand(int argc, char **argv)
 {
 	static char name[64];
 	const struct command *command = find_command(argv[0], false);
 
 	if (!command)
-		return cli_usage_error("unknown %s '%s'",
+		return cli_usage_error("unknown %s '%s'%s",
 				       argv[0][0] == '-' ? "option" : "command",
-				       argv[0]);
+				       argv[0],
+				       DID_YOU_MEAN(nearest_command(argv[0])));
 	snprintf(name, sizeof(name), "spectrometer %s", command->name);
 	cli_enter(command, name);
 	return command->run(argc, argv);

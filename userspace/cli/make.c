@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "cli/cli.h"
+#include "program/files.h"
 
 /* More than the words that compile() adds to the user's */
 #define FIXED_WORDS 32
@@ -46,13 +47,6 @@ static void find_library(struct build *build)
 	}
 	snprintf(build->include, PATH_ROOM, "%s", INCLUDEDIR);
 	snprintf(build->lib, PATH_ROOM, "%s", LIBDIR);
-}
-
-static bool is_c_source(const char *path)
-{
-	const char *dot = strrchr(path, '.');
-
-	return dot && dot != path && dot[-1] != '/' && !strcmp(dot, ".c");
 }
 
 /* A compiler takes a name that starts with '-' or '@' for options. */
@@ -133,19 +127,20 @@ static int make_main(int argc, char **argv)
 		output = optarg;
 	cli_expect_arguments(argc, argv, 1, -1);
 	source = argv[optind++];
-	if (!is_c_source(source))
+	if (!file_is_source(source))
 		return cli_usage_error(
 			"%s is not a C file: its name must end in .c; a .pb file needs no compiling",
 			source);
 	if (access(source, R_OK))
 		return cli_fail(STATUS_USAGE, "%s: %m", source);
-	if (output && (!*output || is_c_source(output)))
+	if (output && (!*output || file_is_source(output)))
 		return cli_usage_error("'%s' is no name for the executable",
 				       output);
 
 	set_path(build.source, source, strlen(source));
 	set_path(build.output, output ?: source,
-		 output ? strlen(output) : strlen(source) - strlen(".c"));
+		 output ? strlen(output) :
+			  strlen(source) - strlen(SOURCE_SUFFIX));
 	find_library(&build);
 	if (!has_file(build.include, "spectrometer/pulse.h"))
 		return cli_fail(

@@ -5,6 +5,7 @@
 #include "cli/reading.h"
 #include "common/daemon_pid.h"
 #include "formats/escape.h"
+#include "lib/clock.h"
 #include "lib/explain.h"
 #include "records/usage.h"
 

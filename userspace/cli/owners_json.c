@@ -10,6 +10,7 @@
 #include "cli/owners.h"
 #include "formats/escape.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/explain.h"
 
 #define put json_object_set_new

@@ -7,6 +7,7 @@
 #include "cli/owners.h"
 #include "formats/escape.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/explain.h"
 
 /* An empty label continues the row above. */

@@ -3,7 +3,6 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
@@ -80,7 +79,8 @@ static int play(const struct pb *pb, const struct drive_options *options,
 	return drive_finish(drive, NULL);
 }
 
-static int run_pb(const char *path, const struct drive_options *options,
+static int run_pb(const char *path, char *const *symbols,
+		  const struct drive_options *options,
 		  const struct spectrometer_backend_info *backend)
 {
 	struct drive_plan plan = { .speaker = cli_name(), .name = path };
@@ -88,7 +88,7 @@ static int run_pb(const char *path, const struct drive_options *options,
 	struct pb pb;
 	int error, status;
 
-	error = pb_read(&pb, path, &diagnostics);
+	error = program_read_pb(&pb, path, symbols, &diagnostics);
 	if (!error)
 		error = pb_check(&pb, path, &backend->abilities, &diagnostics);
 	if (!error)
@@ -102,14 +102,6 @@ static int run_pb(const char *path, const struct drive_options *options,
 	}
 	pb_free(&pb);
 	return status;
-}
-
-static bool same_file(const char *one, const char *other)
-{
-	struct stat a, b;
-
-	return !stat(one, &a) && !stat(other, &b) && S_ISREG(a.st_mode) &&
-	       a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
 static int run_main(int argc, char **argv)
@@ -130,17 +122,13 @@ static int run_main(int argc, char **argv)
 	status = drive_survey(cli_device(), &backend, &message);
 	if (status)
 		return cli_report(status, &message);
-	if (options.trace && same_file(options.trace, file))
-		return cli_fail(STATUS_USAGE,
-				"--trace would overwrite the program, %s",
-				file);
-	if (program_is_executable(file))
-		return run_executable(argc, argv);
-	if (optind + 1 < argc)
+	if (options.trace && file_is_same(options.trace, file))
 		return cli_usage_error(
-			"unexpected argument '%s'; only a compiled pulse program takes NAME=VALUE, and a time to wait is written --wait=TIME",
-			argv[optind + 1]);
-	return run_pb(file, &options, &backend);
+			"%s is the program itself; name another file to write",
+			options.trace);
+	if (file_is_compiled(file))
+		return run_executable(argc, argv);
+	return run_pb(file, argv + optind + 1, &options, &backend);
 }
 
 COMMAND(run) = {

@@ -1,22 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <errno.h>
 #include <inttypes.h>
-#include <langinfo.h>
-#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
+#include "formats/terminal.h"
 #include "formats/units.h"
 #include "formats/vcd.h"
 #include "program/diagram.h"
 #include "program/edges.h"
 
-#define DEFAULT_WIDTH 80
-#define MAX_WIDTH 10000
 #define DEFAULT_VCD_EDGES 1000000
 #define ENDLESS_VCD_EDGES 1000
 
@@ -66,18 +61,15 @@ static int write_vcd(const struct show *show, FILE *file)
 	uint64_t left = summary->extent == PROGRAM_ENDLESS ? ENDLESS_VCD_EDGES :
 							     DEFAULT_VCD_EDGES;
 	struct edge_walk walk = { .program = &show->program };
-	const char *names[SPECTROMETER_MAX_LINES];
 	struct spectrometer_edge edge;
 	struct vcd_writer vcd;
 	enum edge_kind kind;
 	uint64_t written = 0;
 
-	for (unsigned int line = 0; line < SPECTROMETER_MAX_LINES; line++)
-		names[line] = show->conf.line_names[line];
 	if (show->list_edges)
 		left = show->edges;
 
-	vcd_begin(&vcd, file, summary_lines(summary), names);
+	vcd_begin(&vcd, file, summary_lines(summary), &show->conf);
 	for (;
 	     (kind = edge_next(&walk, &edge)) == EDGE_CHANGE && written < left;
 	     written++)
@@ -94,24 +86,12 @@ static int write_vcd(const struct show *show, FILE *file)
 		       "incomplete: the program goes on");
 }
 
-static unsigned int terminal_width(void)
-{
-	struct winsize size;
-	uint64_t columns;
-
-	if (!parse_unsigned(getenv("COLUMNS") ?: "", &columns) && columns &&
-	    columns <= MAX_WIDTH)
-		return columns;
-	if (!ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) && size.ws_col)
-		return size.ws_col;
-	return DEFAULT_WIDTH;
-}
-
 static struct diagram_options diagram_options(const struct show *show)
 {
 	return (struct diagram_options){
 		.title = basename(show->path),
 		.conf = &show->conf,
+		.parameters = show->program.parameters,
 		.scans = show->scans < UINT_MAX ? show->scans : UINT_MAX,
 	};
 }
@@ -123,14 +103,6 @@ static int write_svg(const struct show *show, FILE *file)
 	return diagram_svg(&show->program, &options, file);
 }
 
-static bool is_same_file(const char *a, const char *b)
-{
-	struct stat first, second;
-
-	return !stat(a, &first) && !stat(b, &second) &&
-	       first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
 static int write_file(const struct show *show, const char *path,
 		      int (*writer)(const struct show *, FILE *))
 {
@@ -139,7 +111,7 @@ static int write_file(const struct show *show, const char *path,
 
 	if (!path)
 		return STATUS_DONE;
-	if (is_same_file(path, show->path))
+	if (file_is_same(path, show->path))
 		return cli_usage_error(
 			"%s is the program itself; name another file to write",
 			path);
@@ -161,9 +133,9 @@ static int print_diagram(const struct show *show)
 	struct diagram_options options = diagram_options(show);
 	char *text;
 
-	setlocale(LC_CTYPE, "");
-	options.ascii = strcmp(nl_langinfo(CODESET), "UTF-8") != 0;
-	options.width = terminal_width();
+	options.ascii = !terminal_is_unicode();
+	options.colour = isatty(STDOUT_FILENO) && terminal_wants_colour();
+	options.width = terminal_columns(STDOUT_FILENO);
 	text = diagram_text(&show->program, &options);
 	if (!text)
 		return cli_fail(STATUS_FAILED, "out of memory");

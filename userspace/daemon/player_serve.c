@@ -7,6 +7,7 @@
 #include "daemon/daemon.h"
 #include "daemon/player.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/message.h"
 
 #define IDLE_CHECK_NS NS_PER_SECOND

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "formats/array.h"
 #include "formats/pb.h"
 #include "formats/units.h"
 
@@ -83,7 +84,7 @@ static bool is_time_unit(const char *unit)
 	static const char *const units[] = { "s",  "ms",      "us",
 					     "ns", "\u00b5s", "\u03bcs" };
 
-	for (size_t i = 0; i < sizeof(units) / sizeof(*units); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
 		if (!strcasecmp(unit, units[i]))
 			return true;
 	return false;

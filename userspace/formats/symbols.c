@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/escape.h"
+
 #define NAME_START "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
 
 struct symbol *symbols_find(const struct symbols *symbols, const char *name)
@@ -67,16 +69,30 @@ static struct symbol *set(struct symbols *symbols, const char *name,
 	return symbol;
 }
 
+/* Where a comment can begin: past the value, if that is in quotes. */
+static char *skip_quoted(char *line)
+{
+	char *value = line + strcspn(line, "=#/"), *closing;
+
+	if (*value != '=')
+		return line;
+	value += 1 + strspn(value + 1, " ");
+	if (*value != '"' && *value != '\'')
+		return line;
+	closing = strchr(value + 1, *value);
+	return closing ?: line;
+}
+
 /* "//" is a comment too, as in the programs that read these files. */
 static char *uncomment(char *line)
 {
-	char *comment = strstr(line, " //");
+	char *rest = skip_quoted(line);
+	char *comment = strncmp(rest, "//", 2) ? strstr(rest, " //") : rest;
 
-	if (!strncmp(line, "//", 2))
-		comment = line;
 	if (comment)
 		*comment = '\0';
-	return text_uncomment(line);
+	text_uncomment(rest);
+	return line;
 }
 
 static int parse_line(struct symbols *symbols, struct text *text, char *line)
@@ -151,6 +167,27 @@ int symbols_override(struct symbols *symbols, const char *argument,
 	if (symbol)
 		return 0;
 	return cause ? -EINVAL : -ENOMEM;
+}
+
+void symbols_list(const struct symbols *symbols, bool only_used,
+		  char out[SYMBOLS_LIST_SIZE])
+{
+	size_t used = 0;
+
+	for (size_t i = 0; i < symbols->count; i++) {
+		const struct symbol *symbol = &symbols->items[i];
+		size_t length;
+
+		if (only_used && !symbol->used)
+			continue;
+		length = snprintf(out + used, SYMBOLS_LIST_SIZE - used,
+				  "%s = %s\n", symbol->name,
+				  ESCAPED(symbol->value));
+		if (used + length >= SYMBOLS_LIST_SIZE)
+			break;
+		used += length;
+	}
+	out[used] = '\0';
 }
 
 void symbols_free(struct symbols *symbols)

@@ -7,6 +7,7 @@
 
 #define SYMBOLS_FILE "symbols.sym"
 #define SYMBOLS_MAX 4096
+#define SYMBOLS_LIST_SIZE 4096
 
 struct symbol {
 	/* Letters, digits and '_', in which case matters */
@@ -36,6 +37,10 @@ void symbols_free(struct symbols *symbols);
 /* Sets or adds a symbol from a "name=value" argument. */
 int symbols_override(struct symbols *symbols, const char *argument,
 		     struct diagnostics *diagnostics);
+
+/* An escaped "name = value\n" for each symbol, or each used one, while they fit. */
+void symbols_list(const struct symbols *symbols, bool only_used,
+		  char out[SYMBOLS_LIST_SIZE]);
 
 /* NULL if there is none. */
 struct symbol *symbols_find(const struct symbols *symbols, const char *name);

@@ -26,7 +26,7 @@ static void put_text(FILE *file, const char *text, char blank)
 }
 
 void vcd_begin(struct vcd_writer *vcd, FILE *file, uint64_t lines,
-	       const char *const *names)
+	       const struct conf *conf)
 {
 	/* Readers refuse a dump without wires. */
 	*vcd = (struct vcd_writer){ .file = file, .lines = lines ? lines : 1 };
@@ -39,8 +39,8 @@ void vcd_begin(struct vcd_writer *vcd, FILE *file, uint64_t lines,
 		if (!(vcd->lines >> line & 1))
 			continue;
 		fprintf(file, "$var wire 1 %c ", wire_code(line));
-		if (names && names[line] && *names[line])
-			put_text(file, names[line], '_');
+		if (conf->line_names[line][0])
+			put_text(file, conf->line_names[line], '_');
 		else
 			fprintf(file, "line%u", line);
 		fputs(" $end\n", file);

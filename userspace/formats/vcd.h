@@ -7,6 +7,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "formats/conf.h"
+
 struct vcd_writer {
 	FILE *file;
 	uint64_t lines;
@@ -15,13 +17,9 @@ struct vcd_writer {
 	bool started;
 };
 
-/*
- * Declares a wire for each bit of @lines. @names is NULL or has an element for
- * each of the 64 lines; a NULL or empty one gives "lineN". The file stays the
- * caller's to close.
- */
+/* Declares a wire for each bit of @lines. The file stays the caller's. */
 void vcd_begin(struct vcd_writer *vcd, FILE *file, uint64_t lines,
-	       const char *const *names);
+	       const struct conf *conf);
 
 /* Times never fall. The first call gives every wire its value. */
 void vcd_edge(struct vcd_writer *vcd, uint64_t time_ns, uint64_t outputs);

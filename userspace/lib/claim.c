@@ -7,6 +7,7 @@
 #include "formats/projects.h"
 #include "formats/units.h"
 #include "lib/claim.h"
+#include "lib/clock.h"
 
 #define GUARD_WAIT_NS (5 * NS_PER_SECOND)
 
@@ -61,7 +62,6 @@ static int find_project(const char *name, __u32 *id, struct message *message)
 {
 	const struct project *project;
 	struct projects projects;
-	const char *nearest;
 	int status = 0;
 
 	if (projects_load(&projects, NULL)) {
@@ -73,11 +73,8 @@ static int find_project(const char *name, __u32 *id, struct message *message)
 	} else {
 		status = message_set(
 			message, STATUS_NOT_AUTHORIZED,
-			"not authorized for '%s': there is no such project",
-			name);
-		nearest = projects_suggest(&projects, name);
-		if (nearest)
-			message_add(message, "; did you mean '%s'?", nearest);
+			"not authorized for '%s': there is no such project%s",
+			name, DID_YOU_MEAN(projects_suggest(&projects, name)));
 		message_add_line(message,
 				 "`spectrometer projects` lists yours.");
 	}

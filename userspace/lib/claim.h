@@ -29,15 +29,21 @@ enum {
 };
 
 /* clang-format off */
-#define CLAIM_OPTIONS                                           \
-	{ "wait", optional_argument, NULL, OPTION_WAIT },       \
+#define CLAIM_AT_ONCE_OPTIONS                                   \
 	{ "note", required_argument, NULL, OPTION_NOTE },       \
 	{ "project", required_argument, NULL, OPTION_PROJECT }
 
-#define CLAIM_HELP                                                             \
-	"  --wait[=TIME]    if it is busy, queue: for ever, or for 90s, 5m, 2h...\n" \
+#define CLAIM_OPTIONS                                           \
+	{ "wait", optional_argument, NULL, OPTION_WAIT },       \
+	CLAIM_AT_ONCE_OPTIONS
+
+#define CLAIM_AT_ONCE_HELP                                                     \
 	"  --note TEXT      tell others what you are doing, and until when\n"  \
 	"  --project NAME   charge this project instead of your default one\n"
+
+#define CLAIM_HELP                                                             \
+	"  --wait[=TIME]    if it is busy, queue: for ever, or for 90s, 5m, 2h...\n" \
+	CLAIM_AT_ONCE_HELP
 /* clang-format on */
 
 /* Takes one of CLAIM_OPTIONS, as getopt_long() gave it. */

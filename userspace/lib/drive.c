@@ -86,6 +86,13 @@ static void name_run(char out[SPECTROMETER_NAME_SIZE], const char *name)
 	memcpy(out, name, strlen(name) + 1);
 }
 
+static int cannot_trace(const struct drive *drive, int error,
+			struct message *message)
+{
+	return message_set(message, STATUS_FAILED, "cannot write %s: %s",
+			   drive->trace_path, strerror(error));
+}
+
 static int open_trace(struct drive *drive,
 		      const struct spectrometer_abilities *can,
 		      struct message *message)
@@ -97,8 +104,7 @@ static int open_trace(struct drive *drive,
 			can->name);
 	drive->trace = trace_open(drive->trace_path);
 	if (!drive->trace)
-		return message_set(message, STATUS_USAGE, "--trace: %s: %s",
-				   drive->trace_path, strerror(errno));
+		return cannot_trace(drive, errno, message);
 	return 0;
 }
 
@@ -157,10 +163,7 @@ static void start_helpers(struct drive *drive, const struct drive_plan *plan,
 	if (drive->trace)
 		error = trace_start(drive->trace, drive->dev, lines);
 	if (error)
-		fail(drive,
-		     message_set(&message, STATUS_FAILED, "--trace: %s: %s",
-				 drive->trace_path, strerror(error)),
-		     &message);
+		fail(drive, cannot_trace(drive, error, &message), &message);
 	drive->progress = progress_start(drive->dev, drive->run);
 }
 
@@ -304,8 +307,7 @@ static bool close_trace(const struct drive *drive,
 	struct message message = { "" };
 
 	if (error)
-		message_add(&message, "cannot write the trace %s: %s",
-			    drive->trace_path, strerror(error));
+		cannot_trace(drive, error, &message);
 	else if (run->lost_edges)
 		message_add(
 			&message,

@@ -8,10 +8,9 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "formats/terminal.h"
 #include "lib/drive_parts.h"
 
 #define REDRAW_MS 250
@@ -29,15 +28,6 @@ static bool in_foreground(void)
 	return tcgetpgrp(STDERR_FILENO) == getpgrp();
 }
 
-static int columns(void)
-{
-	struct winsize size;
-
-	if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) || !size.ws_col)
-		return 80;
-	return size.ws_col;
-}
-
 static void draw(const struct spectrometer_status *status)
 {
 	double done = run_fraction(status);
@@ -53,7 +43,8 @@ static void draw(const struct spectrometer_status *status)
 	describe_progress(&words, status);
 	message_add(&line, "%s", words.text);
 	/* A line that wrapped could not be drawn over. */
-	dprintf(STDERR_FILENO, "\r%.*s" ERASE_REST, columns() - 1, line.text);
+	dprintf(STDERR_FILENO, "\r%.*s" ERASE_REST,
+		(int)terminal_columns(STDERR_FILENO) - 1, line.text);
 }
 
 static void *follow(void *argument)
@@ -79,10 +70,9 @@ static void *follow(void *argument)
 
 struct progress *progress_start(struct spectrometer *dev, uint64_t run)
 {
-	const char *terminal = getenv("TERM");
 	struct progress *progress;
 
-	if (!isatty(STDERR_FILENO) || (terminal && !strcmp(terminal, "dumb")))
+	if (!isatty(STDERR_FILENO) || terminal_is_dumb())
 		return NULL;
 	progress = malloc(sizeof(*progress));
 	if (!progress)

@@ -191,13 +191,10 @@ void trace_discard(struct trace *trace)
 
 static void write_heading(struct trace *trace, uint64_t lines)
 {
-	const char *names[SPECTROMETER_MAX_LINES];
 	struct conf conf;
 
 	conf_load(&conf, NULL);
-	for (int line = 0; line < SPECTROMETER_MAX_LINES; line++)
-		names[line] = conf.line_names[line];
-	vcd_begin(&trace->vcd, trace->file, lines, names);
+	vcd_begin(&trace->vcd, trace->file, lines, &conf);
 	conf_free(&conf);
 }
 

@@ -6,6 +6,7 @@
 #include "formats/array.h"
 #include "formats/conf.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/explain.h"
 
 struct refusal {

@@ -5,6 +5,7 @@
 #include "formats/array.h"
 #include "formats/conf.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/explain.h"
 
 #define WORD_AT(words, index) \

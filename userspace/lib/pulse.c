@@ -11,8 +11,10 @@
 #include "formats/flaw.h"
 #include "formats/symbols.h"
 #include "formats/units.h"
+#include "lib/options.h"
 #include "lib/pulse_private.h"
 #include "program/executable.h"
+#include "program/files.h"
 
 _Static_assert(PULSE_FAILED == (int)STATUS_FAILED &&
 		       PULSE_HALTED == (int)STATUS_HALTED &&
@@ -97,17 +99,15 @@ static char **parse_options(int argc, char **argv)
 
 	/* Start afresh, in case the program has used getopt() itself. */
 	optind = 0;
-	while ((option = getopt_long(argc, argv, ":h", known, NULL)) != -1) {
+	while ((option = option_next(argc, argv, ":h", known, &message)) !=
+	       -1) {
 		if (option == 'h')
 			help();
-		if (option == '?' || option == ':')
-			stage_fail(STATUS_USAGE, "%s '%s'; try --help",
-				   option == ':' ? "a value is missing after" :
-						   "unknown option",
-				   argv[optind - 1]);
-		exit_unless_done(drive_option(&stage.options, option, optarg,
-					      &message),
-				 &message);
+		if (option == OPTION_BAD ||
+		    drive_option(&stage.options, option, optarg, &message)) {
+			message_add_line(&message, "Try `%s --help`.", argv[0]);
+			exit_unless_done(STATUS_USAGE, &message);
+		}
 	}
 	return argv + optind;
 }
@@ -153,6 +153,20 @@ static void load_configuration(void)
 	diagnostics_free(&diagnostics);
 }
 
+/* Playing yesterday's program by mistake could waste a night. */
+static void warn_if_stale(void)
+{
+	char self[PATH_MAX], source[PATH_MAX + sizeof(SOURCE_SUFFIX)];
+
+	if (!realpath("/proc/self/exe", self))
+		return;
+	snprintf(source, sizeof(source), "%s" SOURCE_SUFFIX, self);
+	if (file_is_newer(source, self))
+		fprintf(stderr,
+			"%s: warning: it has changed since it was compiled; `spectrometer make` compiles it\n",
+			ESCAPED(basename(source)));
+}
+
 void pulse_init(int argc, char **argv)
 {
 	char **symbols;
@@ -171,6 +185,7 @@ void pulse_init(int argc, char **argv)
 		stage.idle = stage.conf.kernel.idle;
 	}
 	parameters_load(symbols);
+	warn_if_stale();
 }
 
 void pulse_own(void)

@@ -57,6 +57,8 @@ void stage_need_sequence(const char *where);
 
 void parameters_load(char *const *arguments);
 void parameters_check_arguments(void);
+/* Those that the program has read so far */
+void parameters_list(char out[SYMBOLS_LIST_SIZE]);
 
 /* pulse_states.c */
 

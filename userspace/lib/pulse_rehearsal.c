@@ -95,6 +95,7 @@ static _Noreturn void conclude(void)
 			"the total time overflows: it is more than 584 years");
 
 	borrow_memory();
+	parameters_list(program.parameters);
 	error = description_write(&program, description_fd);
 	if (error)
 		stage_fail(STATUS_FAILED, "cannot describe the program: %s",

@@ -58,6 +58,11 @@ void parameters_check_arguments(void)
 	}
 }
 
+void parameters_list(char out[SYMBOLS_LIST_SIZE])
+{
+	symbols_list(&symbols, true, out);
+}
+
 static _Noreturn void report_missing(const char *where, const char *name)
 {
 	const struct symbol *near = nearest(name, false);

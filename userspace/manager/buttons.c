@@ -5,8 +5,9 @@
 #include <string.h>
 
 #include "formats/array.h"
+#include "formats/symbols.h"
 #include "manager/manager.h"
-#include "program/program.h"
+#include "program/files.h"
 
 #define COMMAND_LINE(...) ((const char *[]){ __VA_ARGS__, NULL })
 
@@ -26,7 +27,7 @@ struct button {
 
 static void edit_program(struct manager *m)
 {
-	if (program_is_executable(m->preview.source))
+	if (file_is_compiled(m->preview.source))
 		manager_say(m, "%s is compiled, and has no source beside it.",
 			    m->preview.source);
 	else
@@ -56,8 +57,10 @@ static void run_program(struct manager *m)
 	if (job_find(m, JOB_MAKE))
 		manager_say(m, "The compiler is still at work.");
 	else if (preview_needs_make(&m->preview))
-		manager_say(m, "Press Make Program first: %s is not made yet.",
-			    m->preview.source);
+		manager_say(
+			m,
+			"Press Make Program first: %s is new or has changed.",
+			m->preview.source);
 	else
 		job_start(m, JOB_RUN, "Run",
 			  COMMAND_LINE("spectrometer", "run",
@@ -131,6 +134,12 @@ static bool can_trigger(struct manager *m)
 	       m->snapshot.status.programmer == SPECTROMETER_WAITING;
 }
 
+static bool can_pause(struct manager *m)
+{
+	return manager_is_active(m) &&
+	       m->snapshot.status.programmer == SPECTROMETER_RUNNING;
+}
+
 static const struct button buttons[] = {
 	{ "Select Program", 's', .press = select_dialog_open },
 	{ "Edit Program", 'e', .needs_program = true, .press = edit_program },
@@ -147,6 +156,8 @@ static const struct button buttons[] = {
 	  .command = COMMAND_LINE("abort") },
 	{ "Cond. S/P", 'p', 1, .needs_ownership = true,
 	  .press = cond_dialog_open },
+	{ "Pause", 'u', 1, .at_right = true, .is_shown = can_pause,
+	  .command = COMMAND_LINE("spectrometer", "pause") },
 	{ "Trigger", 'g', 1, .at_right = true, .is_shown = can_trigger,
 	  .command = COMMAND_LINE("spectrometer", "trigger") },
 	{ "Take Instrument", 't', 1, .at_right = true, .is_shown = can_take,

@@ -124,7 +124,8 @@ static void press(struct manager *m, int key)
 
 void cond_dialog_open(struct manager *m)
 {
-	static const struct dialog dialog = { draw, press, true };
+	static const struct dialog dialog = { draw, press,
+					      .needs_ownership = true };
 	const struct spectrometer_run_info *run = &m->snapshot.status.run;
 
 	if (run->conditional) {

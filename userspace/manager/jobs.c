@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "manager/manager.h"
 
 #define SETTLE_NS (30 * NS_PER_SECOND)

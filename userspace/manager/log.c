@@ -10,12 +10,12 @@
 
 #include "formats/escape.h"
 #include "formats/units.h"
-#include "lib/message.h"
 #include "manager/log.h"
 
 #define OPEN_FLAGS (O_RDWR | O_APPEND | O_CLOEXEC)
 /* Of a longer backlog, only the end could be scrolled to. */
 #define BACKLOG_BYTES (128 << 10)
+#define NOT_SAVED "not saved: cannot write " LOG_FILE
 #define PROMPT "$ "
 #define PLAIN_CHARACTERS                                       \
 	"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ" \
@@ -51,18 +51,33 @@ static void watch_file(struct log *log)
 	}
 }
 
-int log_open(struct log *log)
+/* In full, since the Manager may move to another folder. */
+static void name_place(struct log *log, const char *folder, const char *home)
 {
-	const char *home = getenv("HOME");
+	size_t length = strlen(home);
+	char path[PATH_MAX];
 
-	log->place = LOG_FILE;
-	log->fd = open_own(".");
-	if (log->fd < 0 && home) {
-		log->place = "~/" LOG_FILE;
-		log->fd = open_own(home);
+	if (!realpath(folder, path))
+		snprintf(path, sizeof(path), "%s", folder);
+	if (length > 1 && !strncmp(path, home, length) &&
+	    strchr("/", path[length]))
+		message_set(&log->place, 0, "~%s/" LOG_FILE, path + length);
+	else
+		message_set(&log->place, 0, "%s/" LOG_FILE, path);
+}
+
+int log_open(struct log *log, const char *folder)
+{
+	const char *home = getenv("HOME") ?: "";
+
+	log->fd = open_own(folder);
+	if (log->fd < 0 && *home) {
+		folder = home;
+		log->fd = open_own(folder);
 	}
+	name_place(log, folder, home);
 	if (log->fd < 0) {
-		log->place = "not saved: cannot write " LOG_FILE;
+		message_set(&log->place, 0, NOT_SAVED);
 		log->fd = open(P_tmpdir, OPEN_FLAGS | O_TMPFILE, 0600);
 	}
 	if (log->fd < 0)
@@ -92,11 +107,7 @@ static void keep(struct log *log, const char *text, enum style style)
 
 static enum style style_of(const char *text)
 {
-	if (strstr(text, " " PROMPT))
-		return STYLE_COMMAND;
-	if (strstr(text, "error:"))
-		return STYLE_BAD;
-	return strstr(text, "warning:") ? STYLE_WARNING : STYLE_PLAIN;
+	return strstr(text, " " PROMPT) ? STYLE_COMMAND : style_of_line(text);
 }
 
 static void take_byte(struct log *log, char byte)
@@ -149,7 +160,7 @@ void log_write(struct log *log, const char *format, ...)
 	log->scroll = 0;
 	if (dprintf(log->fd, "%s%s\n", log->partial_size ? "\n" : "", safe) <
 	    0) {
-		log->place = "not saved: cannot write " LOG_FILE;
+		message_set(&log->place, 0, NOT_SAVED);
 		keep(log, safe, style_of(safe));
 	}
 	log_follow(log);

@@ -9,6 +9,7 @@
 #include <limits.h>
 #include <sys/types.h>
 
+#include "lib/message.h"
 #include "manager/screen.h"
 
 #define LOG_FILE "output.log"
@@ -24,7 +25,7 @@ struct log_line {
 struct log {
 	int fd;
 	/* Where the file is, to tell the user */
-	const char *place;
+	struct message place;
 	/* An inotify descriptor, or -1 if the file has to be looked at in turns */
 	int changes;
 	off_t offset;
@@ -38,8 +39,8 @@ struct log {
 	int scroll;
 };
 
-/* In this folder, else at home, else in a nameless file. -1 and errno. */
-int log_open(struct log *log);
+/* In @folder, else at home, else in a nameless file. -1 and errno. */
+int log_open(struct log *log, const char *folder);
 void log_close(struct log *log);
 /* Reads what has been added to the file. */
 void log_follow(struct log *log);

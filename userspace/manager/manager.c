@@ -11,12 +11,11 @@
 #include "cli/cli.h"
 #include "formats/array.h"
 #include "manager/manager.h"
+#include "manager/origin.h"
 
 #define EVENT_BATCH 64
-#define WHEEL_ROWS 3
 /* How often to look at the log, where inotify is not to be had */
 #define LOG_TURN_MS 1000
-#define REDRAW_KEY ('L' & 0x1f)
 
 enum source {
 	SOURCE_SIGNALS,
@@ -49,6 +48,18 @@ void manager_refresh(struct manager *m)
 		m->notice.text[0] = '\0';
 	if (m->dialog && m->dialog->needs_ownership && !manager_is_active(m))
 		m->dialog = NULL;
+}
+
+bool manager_move_to(struct manager *m, const char *folder)
+{
+	char here[PATH_MAX];
+
+	if (getcwd(here, sizeof(here)) && !strcmp(here, folder))
+		return true;
+	if (chdir(folder))
+		return false;
+	log_command(&m->log, (const char *[]){ "cd", folder, NULL });
+	return true;
 }
 
 /* The log has the Manager's own runs already, in their own words. */
@@ -86,79 +97,6 @@ static void read_events(struct manager *m)
 			log_observe(&m->log,
 				    TIME_OF_DAY(events[i].time_real_ns),
 				    description.sentence.text);
-	}
-}
-
-/* Returns the key that the mouse stands for, or 0. */
-static int read_mouse(struct manager *m)
-{
-	MEVENT mouse;
-	int up;
-
-	if (getmouse(&mouse) != OK)
-		return 0;
-	if (mouse.bstate & BUTTON1_PRESSED)
-		return screen_key_at(mouse.y, mouse.x);
-	if (!(mouse.bstate & (BUTTON4_PRESSED | BUTTON5_PRESSED)))
-		return 0;
-	up = mouse.bstate & BUTTON4_PRESSED ? 1 : -1;
-	if (m->dialog || mouse.y < m->log_area.y)
-		return up > 0 ? KEY_UP : KEY_DOWN;
-	m->log.scroll += up * WHEEL_ROWS;
-	return 0;
-}
-
-static void press_key(struct manager *m, int key)
-{
-	int down = key == KEY_DOWN || key == KEY_NPAGE ? 1 : -1;
-
-	m->notice.text[0] = '\0';
-	if (key == REDRAW_KEY)
-		screen_resize();
-	else if (m->dialog)
-		m->dialog->press(m, key);
-	else if (key == 'l' || key == 'L')
-		m->log_enlarged = !m->log_enlarged;
-	else if (key == KEY_PPAGE || key == KEY_NPAGE)
-		m->log.scroll -= down * m->log_area.height;
-	else if ((key == KEY_UP || key == KEY_DOWN) && m->log_enlarged)
-		m->log.scroll -= down;
-	else if (key == KEY_UP || key == KEY_DOWN)
-		m->preview.scroll += down;
-	else
-		buttons_press(m, key);
-}
-
-/*
- * ncurses hands over a sequence that it does not know letter by letter, and
- * "ESC [ A" must not press Abort. Returns whether the Esc began such a one.
- */
-static bool skip_unknown_sequence(void)
-{
-	int key = getch();
-
-	if (key != '[' && key != 'O') {
-		if (key != ERR)
-			ungetch(key);
-		return false;
-	}
-	do
-		key = getch();
-	while (key != ERR && (key < '@' || key == '['));
-	return true;
-}
-
-static void read_keys(struct manager *m)
-{
-	int key;
-
-	while (!m->quit && !job_find(m, JOB_EDITOR) && (key = getch()) != ERR) {
-		if (key == KEY_MOUSE)
-			key = read_mouse(m);
-		else if (key == KEY_ESCAPE && skip_unknown_sequence())
-			continue;
-		if (key && key != KEY_RESIZE)
-			press_key(m, key == KEY_ENTER ? '\n' : key);
 	}
 }
 
@@ -216,7 +154,7 @@ static void take_turn(struct manager *m, int signals)
 	fds[SOURCE_SIGNALS].fd = signals;
 	fds[SOURCE_DEVICE].fd = spectrometer_fd(m->dev);
 	fds[SOURCE_LOG].fd = m->log.changes;
-	fds[SOURCE_DIAGRAM].fd = m->preview.output;
+	fds[SOURCE_DIAGRAM].fd = m->preview.artist.output;
 	fds[SOURCE_FILES].fd = m->preview.changes;
 	fds[SOURCE_KEYBOARD].fd = editing ? -1 : STDIN_FILENO;
 	for (int i = 0; i < NR_SOURCES; i++)
@@ -231,13 +169,13 @@ static void take_turn(struct manager *m, int signals)
 		read_events(m);
 	manager_refresh(m);
 	if (fds[SOURCE_DIAGRAM].revents)
-		preview_read(&m->preview);
+		artist_read(&m->preview.artist);
 	if (fds[SOURCE_FILES].revents)
 		preview_notice_changes(&m->preview);
 	if (fds[SOURCE_KEYBOARD].revents & ~POLLIN)
 		m->quit = true;
 	else if (fds[SOURCE_KEYBOARD].revents)
-		read_keys(m);
+		keys_read(m);
 	if (fds[SOURCE_SIGNALS].revents)
 		read_signals(m, signals);
 }
@@ -262,16 +200,21 @@ static int take_if_free(struct manager *m,
 	return 0;
 }
 
-static void select_first_program(struct manager *m, const char *given)
+/* Returns -1 and errno if there can be no log. */
+static int open_workplace(struct manager *m, const char *program)
 {
-	const struct spectrometer_run_info *run = &m->snapshot.status.run;
+	struct origin origin = { .log_folder = "." };
 
+	if (!program)
+		origin_find(&origin, &m->snapshot, m->caller.uid);
+	if (log_open(&m->log, origin.log_folder))
+		return -1;
 	preview_init(&m->preview);
-	if (given && *given)
-		preview_select(&m->preview, given);
-	else if (run->id && run->uid == m->caller.uid &&
-		 !access(run->name, R_OK))
-		preview_select(&m->preview, run->name);
+	if (program && *program)
+		preview_select(&m->preview, program);
+	else if (origin.program[0] && manager_move_to(m, origin.folder))
+		preview_select(&m->preview, origin.program);
+	return 0;
 }
 
 static int manage(struct manager *m, const char *program)
@@ -280,7 +223,7 @@ static int manage(struct manager *m, const char *program)
 
 	if (signals < 0 ||
 	    readlink("/proc/self/exe", m->executable, PATH_MAX - 1) < 0 ||
-	    log_open(&m->log))
+	    open_workplace(m, program))
 		return cli_fail(STATUS_FAILED, "cannot start: %s",
 				strerror(errno));
 	if (!screen_open())
@@ -289,7 +232,6 @@ static int manage(struct manager *m, const char *program)
 			"cannot draw on a terminal of type '%s'; set TERM",
 			getenv("TERM") ?: "");
 	user_name(m->user, m->caller.uid);
-	select_first_program(m, program);
 	while (!m->quit)
 		take_turn(m, signals);
 	screen_close();
@@ -306,11 +248,7 @@ static int manage(struct manager *m, const char *program)
 
 static int manager_main(int argc, char **argv)
 {
-	static const struct option known[] = {
-		{ "note", required_argument, NULL, OPTION_NOTE },
-		{ "project", required_argument, NULL, OPTION_PROJECT },
-		{ 0 },
-	};
+	static const struct option known[] = { CLAIM_AT_ONCE_OPTIONS, { 0 } };
 	static struct manager m = { .focus = 's' };
 	struct spectrometer_claim claim;
 	struct message message;
@@ -341,8 +279,6 @@ COMMAND(manager) = {
 	.help = "Open the Manager, which takes the instrument if it is free. Otherwise it opens\n"
 		"inactive: you can edit and make programs, and join the queue. Press a button\n"
 		"by its underlined letter, with Tab and Enter, or with the mouse. A run goes on\n"
-		"after Quit.\n\n"
-		"  --note TEXT      tell others what you are doing, and until when\n"
-		"  --project NAME   charge this project instead of your default one\n",
+		"after Quit.\n\n" CLAIM_AT_ONCE_HELP,
 	.run = manager_main,
 };

@@ -38,6 +38,7 @@ struct dialog {
 	void (*draw)(struct manager *m);
 	void (*press)(struct manager *m, int key);
 	bool needs_ownership;
+	bool takes_text;
 };
 
 struct manager {
@@ -61,6 +62,8 @@ struct manager {
 	const struct dialog *dialog;
 	/* The key of the button that Enter presses */
 	int focus;
+	/* Keys count as pasted until then. */
+	uint64_t paste_ends_ns;
 	bool log_enlarged;
 	/* Where the log was last drawn, for the mouse wheel */
 	struct area log_area;
@@ -78,7 +81,14 @@ static inline bool manager_is_active(const struct manager *m)
 }
 
 void manager_refresh(struct manager *m);
+/* Changes the working directory, and logs that. False and errno on failure. */
+bool manager_move_to(struct manager *m, const char *folder);
 #define manager_say(m, ...) message_set(&(m)->notice, 0, __VA_ARGS__)
+
+/* ---- keys.c ---- */
+
+/* Acts on all that has been typed or clicked. */
+void keys_read(struct manager *m);
 
 /* ---- jobs.c ---- */
 

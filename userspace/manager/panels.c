@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "manager/manager.h"
 
 #define LEAST_LINES 16
@@ -231,8 +232,8 @@ static void draw_lower_panels(struct manager *m, struct area rest)
 	log.height -= program.height;
 	m->log_area = (struct area){ log.y + 1, 2, log.height - 1, COLS - 3 };
 	log_draw(&m->log, m->log_area);
-	message_set(&title, 0, "Log: %s%s", m->log.place,
-		    m->log.scroll ? " (scrolled back)" : "");
+	message_set(&title, 0, "Log%s: %s",
+		    m->log.scroll ? ", scrolled back" : "", m->log.place.text);
 	draw_heading(log, title.text);
 }
 

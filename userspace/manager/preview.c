@@ -1,46 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <errno.h>
-#include <fcntl.h>
 #include <libgen.h>
-#include <signal.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/inotify.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
+#include <sys/param.h>
 #include <unistd.h>
 
+#include "formats/symbols.h"
 #include "manager/preview.h"
 #include "program/diagram.h"
 
 #define SYMBOLS_WIDTH 20
 #define WIDE_SYMBOLS_WIDTH 30
 #define WIDE_SCREEN 110
+#define MORE_WIDTH 16
+#define LINE_SIZE 4096
 #define CHANGES \
 	(IN_CLOSE_WRITE | IN_MOVED_TO | IN_MOVED_FROM | IN_DELETE | IN_ATTRIB)
 
 void preview_init(struct preview *preview)
 {
-	preview->output = -1;
+	preview->artist.output = -1;
 	preview->changes = -1;
-}
-
-static void dismiss_artist(struct preview *preview)
-{
-	if (preview->output < 0)
-		return;
-	close(preview->output);
-	preview->output = -1;
-	kill(-preview->artist, SIGKILL);
-	kill(preview->artist, SIGKILL);
-	waitpid(preview->artist, NULL, 0);
 }
 
 void preview_close(struct preview *preview)
 {
-	dismiss_artist(preview);
-	symbols_free(&preview->symbols);
+	artist_dismiss(&preview->artist);
 	if (preview->changes >= 0)
 		close(preview->changes);
 	preview->changes = -1;
@@ -53,17 +38,9 @@ bool preview_is_c(const struct preview *preview)
 
 bool preview_needs_make(const struct preview *preview)
 {
-	struct stat source, made;
-
-	if (!preview_is_c(preview))
-		return false;
-	if (stat(preview->runnable, &made))
-		return true;
-	if (stat(preview->source, &source))
-		return false;
-	if (source.st_mtime != made.st_mtime)
-		return source.st_mtime > made.st_mtime;
-	return source.st_mtim.tv_nsec > made.st_mtim.tv_nsec;
+	return preview_is_c(preview) &&
+	       (access(preview->runnable, F_OK) ||
+		file_is_newer(preview->source, preview->runnable));
 }
 
 void preview_select(struct preview *preview, const char *path)
@@ -73,17 +50,19 @@ void preview_select(struct preview *preview, const char *path)
 
 	preview_close(preview);
 	/* Editors take "+..." for a command. */
-	snprintf(source, PATH_MAX - sizeof(".c"), "%s%s",
+	snprintf(source, PATH_MAX - sizeof(SOURCE_SUFFIX), "%s%s",
 		 strchr("-+", path[0]) ? "./" : "", path);
 	length = strlen(source);
 	memcpy(preview->runnable, source, PATH_MAX);
-	if (length > 2 && !strcmp(source + length - 2, ".c")) {
-		preview->runnable[length - 2] = '\0';
-	} else if (program_is_executable(source)) {
-		memcpy(source + length, ".c", sizeof(".c"));
+	if (file_is_source(source)) {
+		preview->runnable[length - strlen(SOURCE_SUFFIX)] = '\0';
+	} else if (file_is_compiled(source)) {
+		memcpy(source + length, SOURCE_SUFFIX, sizeof(SOURCE_SUFFIX));
 		if (access(source, F_OK))
 			source[length] = '\0';
 	}
+	preview->has_symbols = preview_is_c(preview) ||
+			       file_is_compiled(source);
 	preview->width = 0;
 	preview->scroll = 0;
 
@@ -116,156 +95,89 @@ void preview_notice_changes(struct preview *preview)
 	}
 }
 
-static void write_diagram(const char *path, int width, FILE *out)
-{
-	struct diagnostics diagnostics = { 0 };
-	struct program program;
-	struct conf conf;
-	const struct diagram_options options = {
-		.title = path,
-		.conf = &conf,
-		.width = width,
-		.ascii = !screen_is_unicode(),
-	};
-	char *text = NULL;
-
-	conf_load(&conf, NULL);
-	if (!program_load(&program, path, NULL, conf.kernel.idle,
-			  &diagnostics)) {
-		summary_check_limits(&program.summary, path, &conf,
-				     &diagnostics);
-		text = diagram_text(&program, &options);
-	}
-	diagnostics_print(&diagnostics, out);
-	if (text)
-		fputs(text, out);
-	fflush(out);
-	free(text);
-}
-
-/* In the child, which must leave the terminal alone whatever becomes of it. */
-static void become_artist(const struct preview *preview, int output)
-{
-	int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
-	sigset_t none;
-
-	setsid();
-	prctl(PR_SET_PDEATHSIG, SIGKILL);
-	dup2(nothing, STDIN_FILENO);
-	dup2(nothing, STDOUT_FILENO);
-	dup2(output, STDERR_FILENO);
-	sigemptyset(&none);
-	sigprocmask(SIG_SETMASK, &none, NULL);
-	write_diagram(preview->runnable, preview->width, stderr);
-	_exit(0);
-}
-
 static void start_diagram(struct preview *preview, int width)
 {
-	int ends[2], error;
-
-	dismiss_artist(preview);
 	preview->width = width;
-	preview->size = 0;
-	preview->diagram[0] = '\0';
-	if (preview_needs_make(preview)) {
-		snprintf(preview->diagram, PREVIEW_BYTES,
-			 "Make Program compiles it, and shows its diagram.");
-		return;
-	}
-	if (!pipe2(ends, O_CLOEXEC)) {
-		preview->artist = fork();
-		if (!preview->artist)
-			become_artist(preview, ends[1]);
-		error = errno;
-		close(ends[1]);
-		if (preview->artist > 0) {
-			preview->output = ends[0];
-			return;
-		}
-		close(ends[0]);
-		errno = error;
-	}
-	snprintf(preview->diagram, PREVIEW_BYTES, "Cannot draw it: %s",
-		 strerror(errno));
+	preview->unmade = preview_needs_make(preview);
+	artist_start(&preview->artist,
+		     preview->unmade ? NULL : preview->runnable, width);
 }
 
-void preview_read(struct preview *preview)
+/* Copies the next line that is not blank: room is scarce. False at the end. */
+static bool next_line(char line[LINE_SIZE], const char **rest)
 {
-	ssize_t got = read(preview->output, preview->diagram + preview->size,
-			   PREVIEW_BYTES - 1 - preview->size);
+	int length;
 
-	if (got > 0)
-		preview->size += got;
-	else
-		dismiss_artist(preview);
-	preview->diagram[preview->size] = '\0';
+	*rest += strspn(*rest, "\n");
+	length = strcspn(*rest, "\n");
+	snprintf(line, LINE_SIZE, "%.*s", length, *rest);
+	*rest += length;
+	return length;
 }
 
-/* Returns how many rows the diagram has. With no height, it only counts. */
+/* These two return how many rows there are. With no height, they only count. */
+
 static int draw_diagram(const struct preview *preview, struct area area)
 {
-	char line[4096];
+	const char *text = artist_diagram(&preview->artist);
+	char line[LINE_SIZE];
 	int row = 0;
 
-	for (const char *at = preview->diagram; *at; at += *at == '\n') {
-		int size = strcspn(at, "\n");
-
-		snprintf(line, sizeof(line), "%.*s", size, at);
-		at += size;
-		/* Room is scarce: blank lines go, and the heading has the name. */
-		if (!strcmp(line, preview->runnable))
-			continue;
+	if (preview->unmade)
+		text = "Make Program compiles it, and shows its diagram.";
+	while (next_line(line, &text)) {
 		for (const char *rest = line; *rest; row++) {
 			int length = wrap_length(rest, area.width);
 			int y = row - preview->scroll;
 
-			if (y >= 0 && y < area.height)
+			if (y >= 0 && y < area.height) {
 				draw_text(area.y + y, area.x, area.width,
-					  STYLE_PLAIN, "%.*s", length, rest);
+					  style_of_line(line), "%.*s", length,
+					  rest);
+				restyle(area.y + y, DIAGRAM_ON, STYLE_SIGNAL);
+				restyle(area.y + y, DIAGRAM_OFF, STYLE_FAINT);
+			}
 			rest += length;
 		}
 	}
 	return row;
 }
 
-static void draw_symbols(const struct preview *preview, struct area area)
+static int draw_symbols(const struct preview *preview, struct area area)
 {
-	const struct symbols *symbols = &preview->symbols;
-	int column = 0;
+	const char *all =
+		preview->has_symbols ? artist_symbols(&preview->artist) : "";
+	char line[LINE_SIZE];
+	int column = 0, row = 0;
 
-	for (size_t i = 0; i < symbols->count; i++)
-		if (column < (int)strlen(symbols->items[i].name))
-			column = strlen(symbols->items[i].name);
-	if (column > area.width * 3 / 5)
-		column = area.width * 3 / 5;
-	for (int row = 0;
-	     row < area.height && row + preview->scroll < (int)symbols->count;
-	     row++) {
-		const struct symbol *symbol =
-			&symbols->items[row + preview->scroll];
+	for (const char *rest = all; next_line(line, &rest);)
+		column = MAX(column, (int)strcspn(line, " "));
+	column = MIN(column, area.width * 3 / 5);
 
-		draw_text(area.y + row, area.x, column, STYLE_FAINT, "%s",
-			  symbol->name);
-		draw_text(area.y + row, area.x + column + 1,
+	for (; next_line(line, &all); row++) {
+		int name = strcspn(line, " "), y = row - preview->scroll;
+
+		if (y < 0 || y >= area.height)
+			continue;
+		draw_text(area.y + y, area.x, column, STYLE_FAINT, "%.*s", name,
+			  line);
+		draw_text(area.y + y, area.x + column + 1,
 			  area.width - column - 1, STYLE_PLAIN, "%s",
-			  symbol->value);
+			  line + MIN(name + strlen(" = "), strlen(line)));
 	}
+	return row;
 }
 
 /* Keeps the scroll within the rows there are. Returns how many lie below. */
 static int settle_scroll(struct preview *preview, struct area inside)
 {
-	int rows =
-		draw_diagram(preview, (struct area){ .width = inside.width });
+	struct area unseen = { .width = inside.width };
+	int diagram = draw_diagram(preview, unseen);
+	int symbols = draw_symbols(preview, unseen);
+	int hidden = MAX(diagram, symbols) - inside.height;
 
-	if (rows < (int)preview->symbols.count)
-		rows = preview->symbols.count;
-	if (preview->scroll > rows - inside.height)
-		preview->scroll = rows - inside.height;
-	if (preview->scroll < 0)
-		preview->scroll = 0;
-	return rows - inside.height - preview->scroll;
+	preview->scroll = MAX(MIN(preview->scroll, hidden), 0);
+	return hidden - preview->scroll;
 }
 
 void preview_draw(struct preview *preview, struct area area)
@@ -281,19 +193,14 @@ void preview_draw(struct preview *preview, struct area area)
 			"None is selected. Select Program lists .c and .pb files.");
 		return;
 	}
-	if (!preview->width) {
-		symbols_free(&preview->symbols);
-		if (preview_is_c(preview) ||
-		    program_is_executable(preview->source))
-			symbols_read(&preview->symbols, SYMBOLS_FILE, NULL);
+	if (preview->has_symbols) {
+		side.width = area.width < WIDE_SCREEN ? SYMBOLS_WIDTH :
+							WIDE_SYMBOLS_WIDTH;
+		area.width -= side.width + 1;
+		side.x = area.x + area.width + 1;
 	}
-	side.width = !preview->symbols.count  ? 0 :
-		     area.width < WIDE_SCREEN ? SYMBOLS_WIDTH :
-						WIDE_SYMBOLS_WIDTH;
-	area.width -= side.width + !!side.width;
-	side.x = area.x + area.width + 1;
-	inside = (struct area){ area.y + 1, area.x + 1, area.height - 1,
-				area.width - 1 };
+	inside = (struct area){ area.y + 1, area.x + 2, area.height - 1,
+				area.width - 2 };
 	if (preview->width != inside.width)
 		start_diagram(preview, inside.width);
 
@@ -301,10 +208,10 @@ void preview_draw(struct preview *preview, struct area area)
 	snprintf(title, sizeof(title), "Program: %s", preview->source);
 	draw_heading(area, title);
 	if (below > 0)
-		draw_text(area.y, area.x + area.width - 15, 14, STYLE_FAINT,
-			  " Down: %d more ", below);
+		draw_text(area.y, area.x + area.width - MORE_WIDTH - 1,
+			  MORE_WIDTH, STYLE_FAINT, " Down: %d more ", below);
 	draw_diagram(preview, inside);
-	if (!side.width)
+	if (!preview->has_symbols)
 		return;
 	draw_heading(side, "Symbols");
 	draw_symbols(preview, (struct area){ inside.y, side.x + 2,

@@ -4,25 +4,19 @@
 #define MANAGER_PREVIEW_H
 
 #include <limits.h>
-#include <sys/types.h>
 
-#include "formats/symbols.h"
+#include "manager/artist.h"
 #include "manager/screen.h"
-
-#define PREVIEW_BYTES (64 << 10)
 
 struct preview {
 	/* As selected, and never taken for an option; empty for none */
 	char source[PATH_MAX];
 	/* What Run plays: the same, or what Make turns it into */
 	char runnable[PATH_MAX];
-	struct symbols symbols;
-	/* A child draws the diagram, as a compiled program may be slow or hang. */
-	pid_t artist;
-	/* Its output; -1 once that has ended */
-	int output;
-	char diagram[PREVIEW_BYTES];
-	size_t size;
+	bool has_symbols;
+	/* When the diagram was begun, Make had yet to be pressed. */
+	bool unmade;
+	struct artist artist;
 	/* The columns that it was drawn for; 0 if it is out of date */
 	int width;
 	/* An inotify descriptor for the program's and the working folder, or -1 */
@@ -37,8 +31,7 @@ void preview_select(struct preview *preview, const char *path);
 bool preview_is_c(const struct preview *preview);
 bool preview_needs_make(const struct preview *preview);
 
-/* For a readable @output, and a readable @changes */
-void preview_read(struct preview *preview);
+/* For a readable @changes */
 void preview_notice_changes(struct preview *preview);
 
 /* Starts on a new diagram if the last does not suit the area or the files. */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <ctype.h>
-#include <langinfo.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -11,6 +10,7 @@
 
 #include "formats/array.h"
 #include "formats/escape.h"
+#include "formats/terminal.h"
 #include "manager/screen.h"
 
 #define MAX_HOTSPOTS 256
@@ -33,19 +33,25 @@ static const struct {
 	[STYLE_WARNING] = { A_BOLD, COLOR_YELLOW },
 	[STYLE_BAD] = { A_BOLD, COLOR_RED },
 	[STYLE_COMMAND] = { A_BOLD, -1 },
+	[STYLE_SIGNAL] = { A_NORMAL, COLOR_CYAN },
 	[STYLE_CHOSEN] = { A_REVERSE, -1 },
 };
 
-static SCREEN *terminal;
 static bool coloured;
 static struct sigaction suspend_action;
 static struct hotspot hotspots[MAX_HOTSPOTS];
 static int nr_hotspots;
 
-/* endwin() is not safe in a handler, but the process is lost already. */
+/* Has the terminal send KEY_PASTE_BEGIN and KEY_PASTE_END round a paste. */
+static void mark_pastes(bool on)
+{
+	dprintf(STDOUT_FILENO, "\033[?2004%c", on ? 'h' : 'l');
+}
+
+/* This is not safe in a handler, but the process is lost already. */
 static void on_crash(int number)
 {
-	endwin();
+	screen_close();
 	raise(number);
 }
 
@@ -62,9 +68,7 @@ static void restore_on_crash(void)
 
 static void choose_colours(void)
 {
-	const char *unwanted = getenv("NO_COLOR");
-
-	coloured = !(unwanted && *unwanted) && has_colors() &&
+	coloured = terminal_wants_colour() && has_colors() &&
 		   start_color() == OK && use_default_colors() == OK;
 	for (int style = 1; coloured && style < NR_STYLES; style++)
 		init_pair(style, looks[style].colour, -1);
@@ -72,11 +76,10 @@ static void choose_colours(void)
 
 bool screen_open(void)
 {
-	terminal = newterm(NULL, stdout, stdin);
-	if (!terminal)
+	if (!newterm(NULL, stdout, stdin))
 		return false;
 	if (!tigetstr("cup")) {
-		screen_close();
+		endwin();
 		return false;
 	}
 	restore_on_crash();
@@ -91,11 +94,15 @@ bool screen_open(void)
 	mousemask(BUTTON1_PRESSED | BUTTON1_RELEASED | BUTTON4_PRESSED |
 			  BUTTON5_PRESSED,
 		  NULL);
+	define_key("\033[200~", KEY_PASTE_BEGIN);
+	define_key("\033[201~", KEY_PASTE_END);
+	mark_pastes(true);
 	return true;
 }
 
 void screen_close(void)
 {
+	mark_pastes(false);
 	if (!isendwin())
 		endwin();
 }
@@ -104,7 +111,7 @@ void screen_lend(void)
 {
 	const struct sigaction plain = { .sa_handler = SIG_DFL };
 
-	endwin();
+	screen_close();
 	/* After a Ctrl-Z, ncurses would draw over the other program. */
 	sigaction(SIGTSTP, &plain, &suspend_action);
 }
@@ -124,11 +131,8 @@ void screen_resize(void)
 	    size.ws_col)
 		resize_term(size.ws_row, size.ws_col);
 	clearok(curscr, true);
-}
-
-bool screen_is_unicode(void)
-{
-	return !strcmp(nl_langinfo(CODESET), "UTF-8");
+	/* A shell that has had the terminal meanwhile leaves this off. */
+	mark_pastes(true);
 }
 
 void screen_begin(void)
@@ -208,11 +212,31 @@ int draw_text(int y, int x, int width, enum style style, const char *format,
 	for (size_t at = 0; at < length; count++)
 		at += decode(text + at, &wide[count]);
 	if (text[length])
-		wide[count++] = screen_is_unicode() ? L'\u2026' : L'>';
+		wide[count++] = terminal_is_unicode() ? L'\u2026' : L'>';
 	attrset(attributes_of(style));
 	mvaddnwstr(y, x, wide, count);
 	attrset(A_NORMAL);
 	return wcswidth(wide, count);
+}
+
+void restyle(int y, const char *glyph, enum style style)
+{
+	wchar_t wanted, shown[CCHARW_MAX + 1];
+
+	if (!terminal_is_unicode())
+		return;
+	decode(glyph, &wanted);
+	for (int x = 0; x < COLS; x++)
+		if (mvinnwstr(y, x, shown, 1) == 1 && shown[0] == wanted)
+			mvchgat(y, x, 1, looks[style].attributes,
+				coloured ? style : 0, NULL);
+}
+
+enum style style_of_line(const char *text)
+{
+	if (strstr(text, "error:"))
+		return STYLE_BAD;
+	return strstr(text, "warning:") ? STYLE_WARNING : STYLE_PLAIN;
 }
 
 size_t wrap_length(const char *text, int width)
@@ -244,9 +268,9 @@ int draw_paragraph(struct area area, enum style style, const char *text)
 /* Real characters where there are any: not every terminal has both sets. */
 static void draw_line(int y, int x, int length, bool upright)
 {
-	if (screen_is_unicode() && upright)
+	if (terminal_is_unicode() && upright)
 		mvvline_set(y, x, WACS_VLINE, length);
-	else if (screen_is_unicode())
+	else if (terminal_is_unicode())
 		mvhline_set(y, x, WACS_HLINE, length);
 	else if (upright)
 		mvvline(y, x, '|', length);
@@ -264,7 +288,7 @@ void draw_heading(struct area area, const char *title)
 
 void draw_bar(int y, int x, int width, double fraction)
 {
-	bool unicode = screen_is_unicode();
+	bool unicode = terminal_is_unicode();
 
 	for (int i = 0; i < width; i++)
 		if (i + 1 <= fraction * width)
@@ -297,7 +321,7 @@ struct area draw_dialog(int height, int width, const char *title)
 	for (int i = 0; i < 4; i++)
 		draw_text(frame.y + i / 2 * (frame.height - 1),
 			  frame.x + i % 2 * (frame.width - 1), 1, STYLE_PLAIN,
-			  "%s", screen_is_unicode() ? corners[i] : "+");
+			  "%s", terminal_is_unicode() ? corners[i] : "+");
 	draw_text(frame.y, frame.x + 2, frame.width - 4, STYLE_HEADING, " %s ",
 		  title);
 	return (struct area){ frame.y + 1, frame.x + 2, frame.height - 2,

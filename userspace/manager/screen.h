@@ -7,6 +7,10 @@
 #include <stdbool.h>
 
 #define KEY_ESCAPE 27
+#define KEY_CONTROL(letter) ((letter)&0x1f)
+/* Beyond the codes that ncurses gives to a terminal's extended keys */
+#define KEY_PASTE_BEGIN 0x7000
+#define KEY_PASTE_END 0x7001
 /* Clicks that stand for no key of the keyboard start here. */
 #define KEY_CLICKED 0x10000
 
@@ -14,7 +18,7 @@ struct area {
 	int y, x, height, width;
 };
 
-/* Each can be told from plain text without colour, too. */
+/* None depends on colour to be understood. */
 enum style {
 	STYLE_PLAIN,
 	STYLE_FAINT,
@@ -24,6 +28,7 @@ enum style {
 	STYLE_WARNING,
 	STYLE_BAD,
 	STYLE_COMMAND,
+	STYLE_SIGNAL,
 	STYLE_CHOSEN,
 	NR_STYLES,
 };
@@ -35,7 +40,6 @@ void screen_close(void);
 void screen_lend(void);
 void screen_take_back(void);
 void screen_resize(void);
-bool screen_is_unicode(void);
 
 /* Starts a new picture, with nothing to click. */
 void screen_begin(void);
@@ -47,6 +51,10 @@ int screen_key_at(int y, int x);
 /* All text is escaped, and cut to @width. Returns the columns that it took. */
 int draw_text(int y, int x, int width, enum style style, const char *format,
 	      ...) __attribute__((format(printf, 5, 6)));
+/* Gives @style to each @glyph that has been drawn in row @y. */
+void restyle(int y, const char *glyph, enum style style);
+/* For a line of a command's output: errors and warnings stand out. */
+enum style style_of_line(const char *text);
 /* How many bytes of escaped @text make the first row, broken at a blank. */
 size_t wrap_length(const char *text, int width);
 /* Returns the rows that it took. */

@@ -11,12 +11,11 @@
 #include <unistd.h>
 
 #include "manager/manager.h"
-#include "program/program.h"
+#include "program/files.h"
 
 #define DIALOG_WIDTH 60
 #define MOST_ROWS 30
 #define PAGE_ROWS 10
-#define CONTROL(letter) ((letter)&0x1f)
 
 static struct {
 	/* Programs and then folders; the list and its entries are owned. */
@@ -30,18 +29,22 @@ static struct {
 	char folder[PATH_MAX];
 } picker;
 
-static bool ends_with(const char *name, const char *suffix)
+static bool is_program_text(const char *name)
 {
-	const char *dot = strrchr(name, '.');
-
-	return dot && !strcasecmp(dot, suffix);
+	return file_is_source(name) ||
+	       !strcasecmp(strrchr(name, '.') ?: "", ".pb");
 }
 
 /* False if it is too long. */
 static bool path_of(char path[PATH_MAX], const char *name)
 {
-	return snprintf(path, PATH_MAX, "%s/%s",
-			name[0] == '/' ? "" : picker.folder, name) < PATH_MAX;
+	const char *start = name[0] == '/' ? "" : picker.folder;
+
+	if (!strncmp(name, "~/", 2) && getenv("HOME")) {
+		start = getenv("HOME");
+		name += strlen("~/");
+	}
+	return snprintf(path, PATH_MAX, "%s/%s", start, name) < PATH_MAX;
 }
 
 static bool is_folder(const char *name)
@@ -57,16 +60,16 @@ static bool is_folder(const char *name)
 static int is_listed(const struct dirent *entry)
 {
 	const char *name = entry->d_name;
-	char path[PATH_MAX + sizeof(".c")];
+	char path[PATH_MAX + sizeof(SOURCE_SUFFIX)];
 
 	if (name[0] == '.')
 		return !strcmp(name, "..");
-	if (is_folder(name) || ends_with(name, ".c") || ends_with(name, ".pb"))
+	if (is_folder(name) || is_program_text(name))
 		return true;
 	if (!path_of(path, name) || access(path, X_OK) ||
-	    !program_is_executable(path))
+	    !file_is_compiled(path))
 		return false;
-	memcpy(path + strlen(path), ".c", sizeof(".c"));
+	memcpy(path + strlen(path), SOURCE_SUFFIX, sizeof(SOURCE_SUFFIX));
 	return access(path, F_OK) != 0;
 }
 
@@ -157,16 +160,19 @@ static void close_dialog(struct manager *m)
 	m->dialog = NULL;
 }
 
-static bool move_to_folder(struct manager *m)
+/* A typed path leads to its folder, as browsing there would. */
+static void choose(struct manager *m, const char *path)
 {
-	char here[PATH_MAX];
+	const char *name = basename(path);
+	char folder[PATH_MAX], resolved[PATH_MAX];
 
-	if (getcwd(here, sizeof(here)) && !strcmp(here, picker.folder))
-		return true;
-	if (chdir(picker.folder))
-		return false;
-	log_command(&m->log, (const char *[]){ "cd", picker.folder, NULL });
-	return true;
+	snprintf(folder, sizeof(folder), "%.*s", (int)(name - path), path);
+	if (realpath(folder, resolved) && manager_move_to(m, resolved)) {
+		preview_select(&m->preview, name);
+		close_dialog(m);
+	} else {
+		manager_say(m, "%s: %s", folder, strerror(errno));
+	}
 }
 
 static void pick(struct manager *m, const char *name)
@@ -178,14 +184,10 @@ static void pick(struct manager *m, const char *name)
 	} else if (is_folder(name) && realpath(path, resolved)) {
 		memcpy(picker.folder, resolved, PATH_MAX);
 		list_folder(m);
-	} else if (access(path, F_OK) && !ends_with(name, ".c") &&
-		   !ends_with(name, ".pb")) {
+	} else if (access(path, F_OK) && !is_program_text(name)) {
 		manager_say(m, "No such file. A new one ends in .c or .pb.");
-	} else if (move_to_folder(m)) {
-		preview_select(&m->preview, name);
-		close_dialog(m);
 	} else {
-		manager_say(m, "%s: %s", picker.folder, strerror(errno));
+		choose(m, path);
 	}
 }
 
@@ -214,10 +216,10 @@ static void edit_name(int key)
 {
 	size_t length = strlen(picker.typed);
 
-	if (key == KEY_BACKSPACE || key == CONTROL('H') || key == 0x7f) {
+	if (key == KEY_BACKSPACE || key == KEY_CONTROL('H') || key == 0x7f) {
 		while (length && (picker.typed[--length] & 0xc0) == 0x80)
 			;
-	} else if (key == CONTROL('U')) {
+	} else if (key == KEY_CONTROL('U')) {
 		length = 0;
 	} else if (key >= ' ' && key <= UCHAR_MAX && length < PATH_MAX - 1) {
 		picker.typed[length++] = key;
@@ -249,7 +251,7 @@ static void press(struct manager *m, int key)
 
 void select_dialog_open(struct manager *m)
 {
-	static const struct dialog dialog = { draw, press, false };
+	static const struct dialog dialog = { draw, press, .takes_text = true };
 
 	if (!getcwd(picker.folder, sizeof(picker.folder)))
 		snprintf(picker.folder, sizeof(picker.folder), "%s",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * A program as bytes: a header, then its memory, stream and folds. They pass
- * only between two processes of one installation, and are never kept.
+ * A program as bytes: a header, its parameters, memory, stream and folds. They
+ * pass only between two processes of one installation, and are never kept.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -57,6 +57,9 @@ int description_write(const struct program *program, int fd)
 	int error = put(fd, &header, sizeof(header));
 
 	if (!error)
+		error = put(fd, program->parameters,
+			    sizeof(program->parameters));
+	if (!error)
 		error = put(fd, program->memory,
 			    program->nr_memory * sizeof(*program->memory));
 	if (!error)
@@ -83,7 +86,8 @@ static int read_arrays(struct program *program, int fd)
 	    !program->folds)
 		return -ENOMEM;
 
-	if (get(fd, program->memory,
+	if (get(fd, program->parameters, sizeof(program->parameters)) ||
+	    get(fd, program->memory,
 		program->nr_memory * sizeof(*program->memory)) ||
 	    get(fd, program->stream,
 		program->nr_stream * sizeof(*program->stream)) ||

@@ -7,21 +7,29 @@
 
 #include "program/program.h"
 
+/* A line that is on, and one that is off, unless the text is ASCII */
+#define DIAGRAM_ON "▇"
+#define DIAGRAM_OFF "▁"
+
 struct diagram_options {
-	/* The heading; it is escaped here. */
+	/* The heading, which is escaped here. Text may have none. */
 	const char *title;
 	/* For the names of the lines */
 	const struct conf *conf;
+	/* To list beneath the totals; see symbols_list(). May be NULL. */
+	const char *parameters;
 	/* How many scans to draw; 0 is 1. */
 	unsigned int scans;
-	/* For text: the columns to fill, and whether to keep to ASCII */
+	/* For text: the columns to fill, and what the terminal can do */
 	unsigned int width;
 	bool ascii;
+	bool colour;
 };
 
 /*
- * The timing diagram and the summary, as UTF-8 lines that each end in '\n' and
- * hold no other control character. free() it. NULL if memory has run out.
+ * The timing diagram and the summary, as UTF-8 lines that each end in '\n'.
+ * Only colours add other control characters. free() it. NULL if memory has run
+ * out.
  */
 char *diagram_text(const struct program *program,
 		   const struct diagram_options *options);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/array.h"
 #include "formats/escape.h"
 #include "formats/units.h"
 #include "program/outline.h"
@@ -21,6 +22,7 @@
 #define ROW_HEIGHT 46
 #define PULSE_HEIGHT 26
 #define LEVEL_HEIGHT 30
+#define TEXT_ROW_HEIGHT 18
 /* A cell this many powers of ten above the shortest is drawn with a break. */
 #define BREAK_DECADES 4
 
@@ -35,10 +37,13 @@ static const char *const colours[] = {
 
 struct picture {
 	FILE *out;
+	const struct diagram_options *options;
 	const struct outline *outline;
 	/* Where each cell starts, and the last ends */
 	int x[OUTLINE_CELLS + 1];
 	int rows_end;
+	/* Below the brackets and the scans' names */
+	int footer;
 	int width;
 	int height;
 };
@@ -69,7 +74,33 @@ static void put_time(const struct picture *picture, int x, int y,
 	put_text(picture, x, y, style, micro ? text : time);
 }
 
-static void lay_out(struct picture *picture)
+static int label_width(const struct outline *outline, unsigned int cell)
+{
+	return (outline_label_length(outline, cell) + 1) * CHARACTER_WIDTH;
+}
+
+static bool next_parameters(const struct picture *picture,
+			    char row[SYMBOLS_LIST_SIZE], const char **rest)
+{
+	return outline_parameter_row(
+		row, rest, (picture->width - 2 * PADDING) / CHARACTER_WIDTH);
+}
+
+static void lay_out_height(struct picture *picture)
+{
+	const char *parameters = picture->options->parameters;
+	const struct outline *outline = picture->outline;
+	char row[SYMBOLS_LIST_SIZE];
+
+	picture->rows_end = ROWS_Y + outline->nr_rows * ROW_HEIGHT + 8;
+	picture->footer =
+		picture->rows_end + outline->nr_levels * LEVEL_HEIGHT + 50;
+	picture->height = picture->footer + 22;
+	while (next_parameters(picture, row, &parameters))
+		picture->height += TEXT_ROW_HEIGHT;
+}
+
+static void lay_out_width(struct picture *picture)
 {
 	const struct outline *outline = picture->outline;
 	int label = 0, spare = MIN_PLOT_WIDTH, end;
@@ -78,7 +109,7 @@ static void lay_out(struct picture *picture)
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
 		label = fmax(label, strlen(outline->rows[i].label));
 	for (unsigned int i = 0; i < outline->nr_cells; i++) {
-		spare -= outline_label_length(outline, i) * CHARACTER_WIDTH;
+		spare -= label_width(outline, i);
 		decades += outline_decades(outline, i);
 	}
 	scale = fmin(fmax(spare / fmax(decades, 1), MIN_DECADE_WIDTH),
@@ -87,15 +118,11 @@ static void lay_out(struct picture *picture)
 
 	picture->x[0] = PADDING + (label + 3) * (CHARACTER_WIDTH + 1);
 	for (unsigned int i = 0; i < outline->nr_cells; i++)
-		picture->x[i + 1] =
-			picture->x[i] + spare +
-			outline_label_length(outline, i) * CHARACTER_WIDTH +
-			(int)(scale * outline_decades(outline, i));
+		picture->x[i + 1] = picture->x[i] + spare +
+				    label_width(outline, i) +
+				    (int)(scale * outline_decades(outline, i));
 	end = fmax(picture->x[outline->nr_cells], MIN_PLOT_WIDTH);
 	picture->width = end + TABLE_WIDTH + PADDING;
-	picture->rows_end = ROWS_Y + outline->nr_rows * ROW_HEIGHT + 8;
-	picture->height = picture->rows_end +
-			  outline->nr_levels * LEVEL_HEIGHT + 2 * PADDING + 16;
 }
 
 /* Shades every other scan, and names each. */
@@ -188,8 +215,7 @@ static void draw_breaks(const struct picture *picture, unsigned int line,
 static void draw_row(const struct picture *picture, unsigned int index)
 {
 	const struct outline_row *row = &picture->outline->rows[index];
-	const char *colour =
-		colours[row->line % (sizeof(colours) / sizeof(*colours))];
+	const char *colour = colours[row->line % (ARRAY_SIZE(colours))];
 	int base = ROWS_Y + (index + 1) * ROW_HEIGHT - 6,
 	    right = picture->width - PADDING;
 	char style[96];
@@ -230,7 +256,7 @@ static void draw_bracket(const struct picture *picture,
 		 label);
 }
 
-static void draw_frame(const struct picture *picture, const char *title)
+static void draw_frame(const struct picture *picture)
 {
 	const struct outline *outline = picture->outline;
 	int right = picture->width - PADDING;
@@ -247,15 +273,25 @@ static void draw_frame(const struct picture *picture, const char *title)
 		picture->width - 1, picture->height - 1);
 	put_text(picture, PADDING, 46,
 		 "font-size=\"22\" font-weight=\"700\" fill=\"" INK "\"",
-		 title);
+		 picture->options->title);
 	put_time(picture, PADDING, 69, "font-size=\"13\"", outline->totals);
 	put_text(picture, right - TABLE_WIDTH / 2 + 10, TIMES_Y,
 		 "text-anchor=\"end\" font-size=\"11\"", "duty cycle");
 	put_text(picture, right, TIMES_Y,
 		 "text-anchor=\"end\" font-size=\"11\"", "longest on");
+}
+
+static void draw_footer(const struct picture *picture)
+{
+	const char *parameters = picture->options->parameters;
+	char row[SYMBOLS_LIST_SIZE];
+	int y = picture->footer;
+
+	for (; next_parameters(picture, row, &parameters); y += TEXT_ROW_HEIGHT)
+		put_text(picture, PADDING, y, "fill=\"" INK "\"", row);
 	put_text(
-		picture, PADDING, picture->height - 22, "font-size=\"11\"",
-		outline->partial ?
+		picture, PADDING, y, "font-size=\"11\"",
+		picture->outline->partial ?
 			"Widths are logarithmic. Only the start is drawn; the figures cover the whole program." :
 			"Widths are logarithmic.");
 }
@@ -264,12 +300,16 @@ int diagram_svg(const struct program *program,
 		const struct diagram_options *options, FILE *file)
 {
 	struct outline *outline = outline_make(program, options);
-	struct picture picture = { .out = file, .outline = outline };
+	struct picture picture = { .out = file,
+				   .options = options,
+				   .outline = outline };
 
 	if (!outline)
 		return -ENOMEM;
-	lay_out(&picture);
-	draw_frame(&picture, options->title);
+	lay_out_width(&picture);
+	lay_out_height(&picture);
+	draw_frame(&picture);
+	draw_footer(&picture);
 	draw_scans(&picture);
 	draw_times(&picture);
 	for (unsigned int i = 0; i < outline->nr_rows; i++)

@@ -16,15 +16,21 @@
 #define FEW_ROWS 8
 #define MAX_COLUMNS_A_DECADE 6
 
+#define COLOUR_ON "\033[0;36m"
+#define COLOUR_OFF "\033[0;2m"
+#define COLOUR_NONE "\033[0m"
+
 struct glyphs {
 	const char *on, *off, *left, *across, *right, *times;
 };
 
-static const struct glyphs unicode = { "▇", "▁", "└", "─", "┘", "×" };
+static const struct glyphs unicode = { DIAGRAM_ON, DIAGRAM_OFF, "└",
+				       "─",	   "┘",		"×" };
 static const struct glyphs ascii = { "#", "_", "\\", "-", "/", "x" };
 
 struct canvas {
 	FILE *out;
+	const struct diagram_options *options;
 	const struct outline *outline;
 	const struct glyphs *glyphs;
 	/* Columns for the rows' labels, and for the cells */
@@ -99,6 +105,12 @@ static void repeat(const struct canvas *canvas, const char *glyph, int count)
 		fputs(glyph, canvas->out);
 }
 
+static void paint(const struct canvas *canvas, const char *colour)
+{
+	if (canvas->options->colour)
+		fputs(colour, canvas->out);
+}
+
 static void draw_times(const struct canvas *canvas, unsigned int first,
 		       unsigned int end)
 {
@@ -127,9 +139,11 @@ static void draw_row(const struct canvas *canvas, const struct outline_row *row,
 	for (unsigned int i = first; i < end; i++) {
 		bool on = canvas->outline->cells[i].on >> row->line & 1;
 
+		paint(canvas, on ? COLOUR_ON : COLOUR_OFF);
 		repeat(canvas, on ? canvas->glyphs->on : canvas->glyphs->off,
 		       canvas->left[i + 1] - canvas->left[i]);
 	}
+	paint(canvas, COLOUR_NONE);
 	fputc('\n', canvas->out);
 }
 
@@ -205,13 +219,17 @@ static unsigned int draw_panels(const struct canvas *canvas)
 
 static void draw_summary(const struct canvas *canvas, unsigned int drawn)
 {
+	const char *parameters = canvas->options->parameters;
 	const struct outline *outline = canvas->outline;
+	char text[SYMBOLS_LIST_SIZE];
 
 	fprintf(canvas->out, "\nNot to scale.%s\n%s\n",
 		outline->partial || drawn < outline->nr_cells ?
 			" Only the start is drawn." :
 			"",
 		outline->totals);
+	while (outline_parameter_row(text, &parameters, canvas->options->width))
+		fprintf(canvas->out, "%s\n", text);
 	if (!outline->nr_rows) {
 		fputs("No line is ever on.\n", canvas->out);
 		return;
@@ -226,8 +244,9 @@ static void draw_summary(const struct canvas *canvas, unsigned int drawn)
 	}
 }
 
-static void draw(struct canvas *canvas, const struct diagram_options *options)
+static void draw(struct canvas *canvas)
 {
+	const struct diagram_options *options = canvas->options;
 	const struct outline *outline = canvas->outline;
 
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
@@ -236,7 +255,8 @@ static void draw(struct canvas *canvas, const struct diagram_options *options)
 	canvas->room = MAX((int)options->width - canvas->margin, MIN_ROOM);
 	lay_out(canvas);
 
-	fprintf(canvas->out, "%s\n", ESCAPED(options->title));
+	if (options->title)
+		fprintf(canvas->out, "%s\n", ESCAPED(options->title));
 	draw_summary(canvas, draw_panels(canvas));
 }
 
@@ -244,14 +264,15 @@ char *diagram_text(const struct program *program,
 		   const struct diagram_options *options)
 {
 	struct outline *outline = outline_make(program, options);
-	struct canvas canvas = { .outline = outline,
+	struct canvas canvas = { .options = options,
+				 .outline = outline,
 				 .glyphs = options->ascii ? &ascii : &unicode };
 	char *text = NULL;
 	size_t size;
 
 	canvas.out = outline ? open_memstream(&text, &size) : NULL;
 	if (canvas.out) {
-		draw(&canvas, options);
+		draw(&canvas);
 		if (fclose(canvas.out)) {
 			free(text);
 			text = NULL;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "program/executable.h"
 
-#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
@@ -12,33 +11,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "lib/exit_status.h"
+
 #define DESCRIPTION_FD 3
 #define DESCRIPTION_SETTING DESCRIPTION_VARIABLE "=3"
 
 /* Every pulse program imports it, so the name survives stripping. */
 #define MARK "pulse_play()"
-
-/* The exit status for a bad symbol, argument or sequence */
-#define BAD_INPUT 2
-
-bool program_is_executable(const char *path)
-{
-	char magic[SELFMAG];
-	struct stat status;
-	bool found;
-	int fd;
-
-	/* Opening anything else could have effects, or use up a pipe. */
-	if (stat(path, &status) || !S_ISREG(status.st_mode))
-		return false;
-	fd = open(path, O_RDONLY | O_CLOEXEC);
-	if (fd < 0)
-		return false;
-	found = read(fd, magic, SELFMAG) == SELFMAG &&
-		!memcmp(magic, ELFMAG, SELFMAG);
-	close(fd);
-	return found;
-}
 
 /* As a symbol's name, with no brackets: so this very program does not pass. */
 static bool holds_mark(const char *at, const char *end)
@@ -172,11 +151,11 @@ static int judge_status(const char *path, int status,
 			 strsignal(WTERMSIG(status)));
 		return -EIO;
 	}
-	if (WEXITSTATUS(status) != BAD_INPUT ||
+	if (WEXITSTATUS(status) != STATUS_USAGE ||
 	    (diagnostics && !diagnostics->errors))
 		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
 			 "it exited with status %d", WEXITSTATUS(status));
-	return WEXITSTATUS(status) == BAD_INPUT ? -EINVAL : -EIO;
+	return WEXITSTATUS(status) == STATUS_USAGE ? -EINVAL : -EIO;
 }
 
 static int ask(struct program *program, const char *path, char *const *symbols,

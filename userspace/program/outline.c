@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "formats/units.h"
 
@@ -270,6 +271,25 @@ struct outline *outline_make(const struct program *program,
 	sketch_cells(outline, program, options->scans ?: 1);
 	choose_rows(outline, program, options->conf);
 	return outline;
+}
+
+bool outline_parameter_row(char row[SYMBOLS_LIST_SIZE], const char **rest,
+			   size_t columns)
+{
+	size_t used = 0;
+
+	columns = MIN(columns, SYMBOLS_LIST_SIZE - 1);
+	while (*rest && **rest) {
+		const char *gap = used ? ", " : "";
+		size_t length = strcspn(*rest, "\n");
+
+		if (used && used + strlen(gap) + length > columns)
+			break;
+		used += snprintf(row + used, SYMBOLS_LIST_SIZE - used, "%s%.*s",
+				 gap, (int)length, *rest);
+		*rest += length + 1;
+	}
+	return used;
 }
 
 int outline_label_length(const struct outline *outline, unsigned int cell)

@@ -52,6 +52,13 @@ struct outline {
 struct outline *outline_make(const struct program *program,
 			     const struct diagram_options *options);
 
+/*
+ * Fills @row with as many parameters as fit in @columns, one at least, and moves
+ * *@rest past them. False once none is left.
+ */
+bool outline_parameter_row(char row[SYMBOLS_LIST_SIZE], const char **rest,
+			   size_t columns);
+
 /* Room for the label of this cell or a shorter one, so that wider is longer. */
 int outline_label_length(const struct outline *outline, unsigned int cell);
 /* By how many powers of ten a cell outlasts the shortest. */

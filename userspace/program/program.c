@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "program/body.h"
 #include "program/executable.h"
@@ -32,6 +33,36 @@ int program_from_pb(struct program *program, const struct pb *pb, uint64_t idle)
 	return error;
 }
 
+static bool is_yet_to_be_made(const char *path)
+{
+	char source[PATH_MAX];
+
+	snprintf(source, sizeof(source), "%s" SOURCE_SUFFIX, path);
+	return access(path, F_OK) && !access(source, F_OK);
+}
+
+int program_read_pb(struct pb *pb, const char *path, char *const *symbols,
+		    struct diagnostics *diagnostics)
+{
+	*pb = (struct pb){ 0 };
+	if (file_is_source(path))
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"this is C source: compile it with `spectrometer make`, and name the result");
+	else if (is_yet_to_be_made(path))
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"there is only its source: compile that with `spectrometer make`");
+	else if (symbols && *symbols && !access(path, F_OK))
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"unexpected argument '%s': only a compiled program takes NAME=VALUE",
+			*symbols);
+	else
+		return pb_read(pb, path, diagnostics);
+	return -EINVAL;
+}
+
 int program_load(struct program *program, const char *path,
 		 char *const *symbols, uint64_t idle,
 		 struct diagnostics *diagnostics)
@@ -40,22 +71,10 @@ int program_load(struct program *program, const char *path,
 	int error;
 
 	*program = (struct program){ 0 };
-	if (program_is_executable(path))
+	if (file_is_compiled(path))
 		return executable_load(program, path, symbols, diagnostics);
 
-	if (!strcmp(strrchr(path, '.') ?: "", ".c")) {
-		diagnose(
-			diagnostics, SEVERITY_ERROR, path, 0,
-			"this is C source: compile it with 'spectrometer make', and name the result");
-		return -EINVAL;
-	}
-	if (symbols && *symbols) {
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0,
-			 "a .pb file takes no arguments such as '%s'",
-			 *symbols);
-		return -EINVAL;
-	}
-	error = pb_read(&pb, path, diagnostics);
+	error = program_read_pb(&pb, path, symbols, diagnostics);
 	if (error)
 		return error;
 	error = program_from_pb(program, &pb, idle);

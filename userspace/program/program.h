@@ -8,6 +8,8 @@
 
 #include "formats/conf.h"
 #include "formats/pb.h"
+#include "formats/symbols.h"
+#include "program/files.h"
 #include "program/span.h"
 
 #define PROGRAM_FOREVER UINT64_MAX
@@ -53,10 +55,10 @@ struct program {
 	/* Where an endless .pb file comes round to, or PROGRAM_NO_ROUND */
 	uint32_t round_start;
 	struct program_summary summary;
+	/* The symbols that a C program has read; see symbols_list(). */
+	char parameters[SYMBOLS_LIST_SIZE];
 };
 
-/* Whether it is a compiled program rather than text, whatever its mode. */
-bool program_is_executable(const char *path);
 /* Refuses, with the reason, any other executable than a pulse program. */
 int program_check_executable(const char *path, struct diagnostics *diagnostics);
 
@@ -69,6 +71,9 @@ int program_check_executable(const char *path, struct diagnostics *diagnostics);
 int program_load(struct program *program, const char *path,
 		 char *const *symbols, uint64_t idle,
 		 struct diagnostics *diagnostics);
+/* pb_read(), which first tells a user who has named C source what to do. */
+int program_read_pb(struct pb *pb, const char *path, char *const *symbols,
+		    struct diagnostics *diagnostics);
 /* Copies what it needs from @pb. Returns 0 or -ENOMEM. */
 int program_from_pb(struct program *program, const struct pb *pb,
 		    uint64_t idle);

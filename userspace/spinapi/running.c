@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "spinapi/client.h"
 #include "spinapi/helper.h"
 #include "spinapi/spinapi.h"

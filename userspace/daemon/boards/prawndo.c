@@ -10,6 +10,7 @@
 #include "daemon/boards/prawndo_code.h"
 #include "daemon/boards/prawndo_link.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/message.h"
 
 /* A transfer cannot be cancelled, so a load is many short ones. */

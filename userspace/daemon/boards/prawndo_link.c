@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/message.h"
 
 #define REPLY_NS (2 * NS_PER_SECOND)

@@ -8,6 +8,7 @@
 
 #include "daemon/boards/pulseblaster_code.h"
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/message.h"
 
 #define PULSE_PROGRAM 0

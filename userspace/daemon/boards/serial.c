@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "formats/units.h"
+#include "lib/clock.h"
 #include "lib/message.h"
 
 static int take_lock(struct serial *port, const struct board_settings *settings)
