@@ -71,7 +71,7 @@ _spectrometer() {
 	if [[ $prev = --[a-z]* ]] && _spectrometer_value; then
 		return
 	elif [[ $cur = -* ]]; then
-		_spectrometer_offer < <(grep -oE -e '--[a-z][a-z-]*' <<<"$help --help" |
+		_spectrometer_offer < <(grep -oE -e '--[a-z][a-z-]*' <<<"$help --help --version" |
 			sort -u)
 	else
 		_spectrometer_argument
