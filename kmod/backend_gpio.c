@@ -152,9 +152,9 @@ static irqreturn_t trigger_fired(int irq, void *data)
 	return IRQ_HANDLED;
 }
 
-static int take_trigger(struct spm_gpio *gpio, bool falling)
+static int take_trigger(struct spm_gpio *gpio, u32 flags)
 {
-	unsigned long edge = falling ? IRQF_TRIGGER_FALLING : IRQF_TRIGGER_RISING;
+	unsigned long edge = IRQF_TRIGGER_RISING;
 	struct gpio_desc *trigger;
 	int irq, ret;
 
@@ -163,11 +163,13 @@ static int take_trigger(struct spm_gpio *gpio, bool falling)
 		return PTR_ERR(trigger);
 	gpio->trigger = trigger;
 
+	if (flags & SPECTROMETER_GPIO_TRIGGER_FALLING)
+		edge = IRQF_TRIGGER_FALLING;
 	irq = gpiod_to_irq(trigger);
 	if (irq < 0)
 		return irq;
-	ret = request_threaded_irq(irq, NULL, trigger_fired, edge | IRQF_ONESHOT,
-				   KBUILD_MODNAME, gpio);
+	ret = request_threaded_irq(irq, NULL, trigger_fired,
+				   edge | IRQF_ONESHOT, KBUILD_MODNAME, gpio);
 	if (!ret)
 		gpio->irq = irq;
 	return ret;
@@ -206,11 +208,11 @@ static int take_lines(struct spm_gpio *gpio,
 		return -ENOMEM;
 	lookup->dev_id = dev_name(gpio->host->device);
 	for (i = 0; i < pins->nr_lines; i++) {
-		bool low = pins->active_low & BIT_ULL(i);
-
-		lookup->table[i] =
-			GPIO_LOOKUP_IDX(pins->chip, pins->offsets[i], OUTPUT_ID,
-					i, low ? GPIO_ACTIVE_LOW : GPIO_ACTIVE_HIGH);
+		lookup->table[i] = GPIO_LOOKUP_IDX(pins->chip, pins->offsets[i],
+						   OUTPUT_ID, i,
+						   GPIO_ACTIVE_HIGH);
+		if (pins->active_low & BIT_ULL(i))
+			lookup->table[i].flags = GPIO_ACTIVE_LOW;
 	}
 	if (has_trigger)
 		lookup->table[i] = GPIO_LOOKUP(pins->chip, pins->trigger,
@@ -219,8 +221,7 @@ static int take_lines(struct spm_gpio *gpio,
 	gpiod_add_lookup_table(lookup);
 	ret = take_outputs(gpio);
 	if (!ret && has_trigger)
-		ret = take_trigger(gpio,
-				   pins->flags & SPECTROMETER_GPIO_TRIGGER_FALLING);
+		ret = take_trigger(gpio, pins->flags);
 	gpiod_remove_lookup_table(lookup);
 	kfree(lookup);
 

@@ -52,21 +52,22 @@ void spm_call_note_override(struct spm_call *call)
 	if (spm_is_owner(&inst->ownership, call->caller.uid))
 		return;
 	call->overridden = inst->ownership.owner.uid;
-	event = spm_event_add(&inst->events, SPECTROMETER_EVENT_OVERRIDE, call->act);
+	event = spm_event_add(&inst->events, SPECTROMETER_EVENT_OVERRIDE,
+			      call->act);
 	spm_event_set_process(event, task_tgid(current));
 	event->detail = call->nr;
 }
 
+/* Limited apart, so that no flood of refusals can hide an override. */
+static struct ratelimit_state refusals =
+	RATELIMIT_STATE_INIT_FLAGS(refusals, 5 * HZ, 10,
+				   RATELIMIT_MSG_ON_RELEASE);
+static struct ratelimit_state overrides =
+	RATELIMIT_STATE_INIT_FLAGS(overrides, 5 * HZ, 50,
+				   RATELIMIT_MSG_ON_RELEASE);
+
 void spm_call_audit(const struct spm_call *call, const char *name)
 {
-	/* Limited apart, so that no flood of refusals can hide an override. */
-	static struct ratelimit_state refusals =
-		RATELIMIT_STATE_INIT_FLAGS(refusals, 5 * HZ, 10,
-					   RATELIMIT_MSG_ON_RELEASE);
-	static struct ratelimit_state overrides =
-		RATELIMIT_STATE_INIT_FLAGS(overrides, 5 * HZ, 50,
-					   RATELIMIT_MSG_ON_RELEASE);
-
 	if (call->refusal && __ratelimit(&refusals))
 		audit_log(audit_context(), GFP_KERNEL, AUDIT_KERNEL_OTHER,
 			  "op=spectrometer-refusal call=%s pid=%d uid=%u errno=%d res=0",

@@ -56,11 +56,13 @@ static inline int spm_call_enter(struct spm_call *call)
 	__acquires(&call->inst->lock)
 {
 	call->act.now = spm_lock(call->inst);
-	return spm_permission_check(&call->inst->ownership, call->caller, call->nr);
+	return spm_permission_check(&call->inst->ownership, call->caller,
+				    call->nr);
 }
 
 /* Records @ret if it is a refusal, drops the lock, and returns @ret. */
-int spm_call_leave(struct spm_call *call, int ret) __releases(&call->inst->lock);
+int spm_call_leave(struct spm_call *call, int ret)
+	__releases(&call->inst->lock);
 /* For a handler that has slow work to do before it enters for good. */
 int spm_call_permit(struct spm_call *call);
 /* Under the lock: records an override, unless the caller is the owner. */

@@ -13,9 +13,11 @@ static int copy_arrays(struct spm_policy *policy)
 			   head->nr_users * sizeof(*policy->users)) ||
 	    copy_from_user(policy->members, u64_to_user_ptr(head->members),
 			   head->nr_members * sizeof(*policy->members)) ||
-	    copy_from_user(policy->thresholds, u64_to_user_ptr(head->thresholds),
+	    copy_from_user(policy->thresholds,
+			   u64_to_user_ptr(head->thresholds),
 			   head->nr_thresholds * sizeof(*policy->thresholds)) ||
-	    copy_from_user(policy->tag, u64_to_user_ptr(head->tag), head->tag_size))
+	    copy_from_user(policy->tag, u64_to_user_ptr(head->tag),
+			   head->tag_size))
 		return -EFAULT;
 	return 0;
 }
@@ -34,8 +36,8 @@ int spm_call_set_policy(struct spm_call *call, void *arg)
 	ret = copy_arrays(policy) ?: spm_policy_seal(policy);
 	if (!ret) {
 		call->act.now = spm_lock(call->inst);
-		policy = spm_ownership_set_policy(&call->inst->ownership, policy,
-						  call->act);
+		policy = spm_ownership_set_policy(&call->inst->ownership,
+						  policy, call->act);
 		spm_unlock(call->inst, call->act.now);
 	}
 	spm_policy_free(policy);
@@ -45,11 +47,14 @@ int spm_call_set_policy(struct spm_call *call, void *arg)
 int spm_call_set_backend(struct spm_call *call, void *arg)
 {
 	const struct spm_backend_ops *ops = spm_backend_find(arg);
+	int ret;
 
 	if (!ops)
 		return -EINVAL;
-	return spm_call_permit(call) ?:
-	       spm_hardware_replace(call->inst, ops, arg, call->caller.uid);
+	ret = spm_call_permit(call);
+	if (ret)
+		return ret;
+	return spm_hardware_replace(call->inst, ops, arg, call->caller.uid);
 }
 
 static void set_guard(struct spm_instrument *inst, struct spm_client *guard,
@@ -62,7 +67,8 @@ static void set_guard(struct spm_instrument *inst, struct spm_client *guard,
 	if (inst->guard == guard && inst->page.status->guarded == serial)
 		return;
 	inst->guard = guard;
-	spm_status_set_flag(&inst->page, SPECTROMETER_STATUS_GUARD_ATTACHED, guard);
+	spm_status_set_flag(&inst->page, SPECTROMETER_STATUS_GUARD_ATTACHED,
+			    guard);
 	spm_status_edit(&inst->page)->guarded = serial;
 	event = spm_event_add(&inst->events, SPECTROMETER_EVENT_GUARD, act);
 	event->code = !!guard;
@@ -86,5 +92,6 @@ int spm_call_guard(struct spm_call *call, void *arg)
 
 void spm_guard_detach(struct spm_instrument *inst, u64 now)
 {
-	set_guard(inst, NULL, inst->page.status->guarded, SPM_ACT_OF_NOBODY(now));
+	set_guard(inst, NULL, inst->page.status->guarded,
+		  SPM_ACT_OF_NOBODY(now));
 }

@@ -11,35 +11,33 @@ static bool is_live(const struct spm_programmer *prog, u64 run)
 	return spm_programmer_is_live(prog) && (!run || run == prog->last_id);
 }
 
-/* Returns SPM_UNDECIDED while the run goes on, then whether it left a fault. */
-static int end_verdict(struct spm_instrument *inst, u64 run)
+/* Conditions to sleep on. Each sets @ret to what the call would return now. */
+static bool has_ended(struct spm_instrument *inst, u64 run, int *ret)
 {
 	struct spm_programmer *prog = &inst->programmer;
-	int ret = 0;
 
 	spin_lock_irq(&inst->lock);
 	if (prog->run && run == prog->last_id)
-		ret = SPM_UNDECIDED;
-	else if (prog->state == SPECTROMETER_FAULTED)
-		ret = -EIO;
+		*ret = -EINTR;
+	else
+		*ret = prog->state == SPECTROMETER_FAULTED ? -EIO : 0;
 	spin_unlock_irq(&inst->lock);
-	return ret;
+	return *ret != -EINTR;
 }
 
-/* Likewise, until the run is paused with idle outputs, or will not be. */
-static int pause_verdict(struct spm_instrument *inst, u64 run)
+static bool has_paused(struct spm_instrument *inst, u64 run, int *ret)
 {
 	struct spm_programmer *prog = &inst->programmer;
-	int ret = 0;
 
 	spin_lock_irq(&inst->lock);
 	if (!is_live(prog, run))
-		ret = -ESRCH;
-	else if (prog->run->info.request ||
-		 (prog->state == SPECTROMETER_PAUSED && prog->driven != prog->outputs))
-		ret = SPM_UNDECIDED;
+		*ret = -ESRCH;
+	else if (prog->state == SPECTROMETER_PAUSED)
+		*ret = prog->driven == prog->outputs ? 0 : -EINTR;
+	else
+		*ret = prog->run->info.request ? -EINTR : 0;
 	spin_unlock_irq(&inst->lock);
-	return ret;
+	return *ret != -EINTR;
 }
 
 /* The programmer's own deadline bounds this. */
@@ -47,22 +45,20 @@ int spm_wait_for_idle(struct spm_instrument *inst, u64 run)
 {
 	int ret;
 
-	if (wait_event_killable(inst->programmer.users,
-				(ret = end_verdict(inst, run)) != SPM_UNDECIDED))
-		return -EINTR;
+	wait_event_killable(inst->programmer.users, has_ended(inst, run, &ret));
 	return ret;
 }
 
 static int await(struct spm_instrument *inst, u64 run, u64 wait_ns,
-		 int (*verdict)(struct spm_instrument *inst, u64 run))
+		 bool (*done)(struct spm_instrument *inst, u64 run, int *ret))
 {
-	ktime_t timeout = wait_ns > SPECTROMETER_MAX_DURATION_NS ? KTIME_MAX : wait_ns;
-	int ret, cut_short;
+	ktime_t timeout = min(wait_ns, SPECTROMETER_MAX_DURATION_NS);
+	int ret;
 
-	cut_short = wait_event_interruptible_hrtimeout(inst->programmer.users,
-		(ret = verdict(inst, run)) != SPM_UNDECIDED, timeout);
-	if (cut_short)
-		return cut_short == -ETIME ? -ETIMEDOUT : -EINTR;
+	if (wait_event_interruptible_hrtimeout(inst->programmer.users,
+					       done(inst, run, &ret),
+					       timeout) == -ETIME)
+		return -ETIMEDOUT;
 	return ret;
 }
 
@@ -79,10 +75,13 @@ static int end_at_once(struct spm_call *call, u64 run,
 
 	if (!ret && is_live(prog, run)) {
 		spm_call_note_override(call);
-		spm_programmer_end(prog, result, SPECTROMETER_CAUSE_NONE, call->act);
+		spm_programmer_end(prog, result, SPECTROMETER_CAUSE_NONE,
+				   call->act);
 	}
 	run = run ?: prog->last_id;
-	return spm_call_leave(call, ret) ?: spm_wait_for_idle(call->inst, run);
+	if (spm_call_leave(call, ret))
+		return ret;
+	return spm_wait_for_idle(call->inst, run);
 }
 
 int spm_call_abort(struct spm_call *call, void *arg)
@@ -110,17 +109,24 @@ int spm_call_stop(struct spm_call *call, void *arg)
 	if (!ret && is_live(prog, run) &&
 	    prog->run->info.request != SPECTROMETER_REQUEST_STOP) {
 		spm_call_note_override(call);
-		ret = spm_playback_request(prog, SPECTROMETER_REQUEST_STOP, call->act);
+		ret = spm_playback_request(prog, SPECTROMETER_REQUEST_STOP,
+					   call->act);
 	}
 	run = run ?: prog->last_id;
-	return spm_call_leave(call, ret) ?:
-	       await(call->inst, run, control->wait_ns, end_verdict);
+	if (spm_call_leave(call, ret))
+		return ret;
+	return await(call->inst, run, control->wait_ns, has_ended);
 }
 
 /* Enters, and finds the run that the caller means. */
-static int enter_live(struct spm_call *call, u64 run) __acquires(&call->inst->lock)
+static int enter_live(struct spm_call *call, u64 run)
+	__acquires(&call->inst->lock)
 {
-	return spm_call_enter(call) ?: is_live(&call->inst->programmer, run) ? 0 : -ESRCH;
+	int ret = spm_call_enter(call);
+
+	if (!ret && !is_live(&call->inst->programmer, run))
+		ret = -ESRCH;
+	return ret;
 }
 
 int spm_call_pause(struct spm_call *call, void *arg)
@@ -132,11 +138,14 @@ int spm_call_pause(struct spm_call *call, void *arg)
 
 	if (control->flags || control->reserved)
 		return -EINVAL;
-	ret = enter_live(call, control->run) ?:
-	      spm_playback_request(prog, SPECTROMETER_REQUEST_PAUSE, call->act);
+	ret = enter_live(call, control->run);
+	if (!ret)
+		ret = spm_playback_request(prog, SPECTROMETER_REQUEST_PAUSE,
+					   call->act);
 	run = prog->last_id;
-	return spm_call_leave(call, ret) ?:
-	       await(call->inst, run, control->wait_ns, pause_verdict);
+	if (spm_call_leave(call, ret))
+		return ret;
+	return await(call->inst, run, control->wait_ns, has_paused);
 }
 
 int spm_call_continue(struct spm_call *call, void *arg)
@@ -146,8 +155,9 @@ int spm_call_continue(struct spm_call *call, void *arg)
 
 	if (!is_plain(control))
 		return -EINVAL;
-	ret = enter_live(call, control->run) ?:
-	      spm_playback_continue(&call->inst->programmer, call->act);
+	ret = enter_live(call, control->run);
+	if (!ret)
+		ret = spm_playback_continue(&call->inst->programmer, call->act);
 	return spm_call_leave(call, ret);
 }
 
@@ -158,8 +168,9 @@ int spm_call_trigger(struct spm_call *call, void *arg)
 
 	if (!is_plain(control))
 		return -EINVAL;
-	ret = enter_live(call, control->run) ?:
-	      spm_playback_trigger(&call->inst->programmer, call->act);
+	ret = enter_live(call, control->run);
+	if (!ret)
+		ret = spm_playback_trigger(&call->inst->programmer, call->act);
 	return spm_call_leave(call, ret);
 }
 
@@ -172,8 +183,10 @@ int spm_call_condition(struct spm_call *call, void *arg)
 	    wish->conditions & ~SPECTROMETER_COND_ALL ||
 	    !wish->request != !wish->conditions)
 		return -EINVAL;
-	ret = enter_live(call, wish->run) ?:
-	      spm_playback_set_condition(&call->inst->programmer, wish->request,
-					 wish->conditions, call->act);
+	ret = enter_live(call, wish->run);
+	if (!ret)
+		ret = spm_playback_set_condition(&call->inst->programmer,
+						 wish->request,
+						 wish->conditions, call->act);
 	return spm_call_leave(call, ret);
 }

@@ -7,6 +7,7 @@
 #include "call.h"
 #include "process.h"
 
+#define BEGIN_FLAGS (SPECTROMETER_BEGIN_TRACE | SPECTROMETER_BEGIN_TRIGGERED)
 #define LABEL_FLAGS (SPECTROMETER_CLAIM_SESSION | SPECTROMETER_CLAIM_TAG)
 
 static bool labels_are_valid(u32 flags, u64 session, u64 tag, u32 tag_size)
@@ -18,7 +19,8 @@ static bool labels_are_valid(u32 flags, u64 session, u64 tag, u32 tag_size)
 
 static bool claim_is_valid(const struct spectrometer_claim *claim, u32 flags)
 {
-	return !(claim->flags & ~(flags | SPECTROMETER_CLAIM_PROJECT | LABEL_FLAGS)) &&
+	flags |= SPECTROMETER_CLAIM_PROJECT | LABEL_FLAGS;
+	return !(claim->flags & ~flags) &&
 	       (claim->flags & SPECTROMETER_CLAIM_PROJECT || !claim->project) &&
 	       labels_are_valid(claim->flags, claim->session, claim->tag,
 				claim->tag_size) &&
@@ -31,35 +33,41 @@ static u8 *copy_tag(u64 address, u32 size)
 	return size ? memdup_user(u64_to_user_ptr(address), size) : NULL;
 }
 
+/* Returns a counted reference. */
+static struct pid *get_holding_process(bool parent)
+{
+	return parent ? spm_process_get_parent() : get_pid(task_tgid(current));
+}
+
 static void sleep_for_verdict(struct spm_waiter *waiter)
 {
 	ktime_t deadline = waiter->deadline_ns;
+	ktime_t *expires = waiter->deadline_ns == SPM_NEVER ? NULL : &deadline;
 
 	for (;;) {
 		set_current_state(TASK_INTERRUPTIBLE);
 		if (READ_ONCE(waiter->verdict) != SPM_UNDECIDED ||
 		    signal_pending(current) ||
-		    !schedule_hrtimeout(waiter->deadline_ns == SPM_NEVER ? NULL : &deadline,
-					HRTIMER_MODE_ABS))
+		    !schedule_hrtimeout(expires, HRTIMER_MODE_ABS))
 			break;
 	}
 	__set_current_state(TASK_RUNNING);
 }
 
-/* Drops the lock meanwhile. A verdict wins over a signal that comes after it. */
+/* Drops the lock meanwhile. A verdict wins over a later signal. */
 static int await_verdict(struct spm_call *call, struct spm_waiter *waiter)
 	__must_hold(&call->inst->lock)
 {
 	struct spm_instrument *inst = call->inst;
+	struct spm_queues *queues = &inst->ownership.queues;
 
 	spm_unlock(inst, call->act.now);
 	sleep_for_verdict(waiter);
 	call->act.now = spm_lock(inst);
 
-	if (waiter->verdict == SPM_UNDECIDED)
-		spm_queue_decide(&inst->ownership.queues, waiter,
-				 call->act.now >= waiter->deadline_ns ? -ETIMEDOUT : -EINTR,
-				 call->act.now);
+	if (waiter->verdict == SPM_UNDECIDED &&
+	    spm_queue_still_wants(queues, waiter, call->act.now))
+		spm_queue_decide(queues, waiter, -EINTR, call->act.now);
 	if (waiter->verdict == -EINTR) {
 		call->client->ticket = waiter->ticket;
 		call->client->ticket_uid = waiter->uid;
@@ -73,16 +81,16 @@ static int submit(struct spm_call *call, struct spm_waiter *waiter)
 	struct spm_ownership *own = &call->inst->ownership;
 	struct spm_client *client = call->client;
 	u64 wait_ns = waiter->claim->wait_ns;
-	int ret;
+	int ret = 0;
 
-	if (waiter->claim->flags & SPECTROMETER_CLAIM_PARENT) {
-		struct pid *parent = waiter->candidate->watch.pid;
-
-		/* Whatever the parent is, one that holds already gains nothing. */
-		ret = spm_process_vet_parent(parent);
-		if (ret && !(ret == -ECHILD && spm_holders_find(&own->holders, parent)))
-			return ret;
-	}
+	if (waiter->claim->flags & SPECTROMETER_CLAIM_PARENT)
+		ret = spm_process_vet_parent(spm_waiter_pid(waiter));
+	/* Whatever the parent is, it may keep a hold that it has already. */
+	if (ret == -ECHILD && spm_ownership_can_join(own, waiter) &&
+	    spm_holders_find(&own->holders, spm_waiter_pid(waiter)))
+		ret = 0;
+	if (ret)
+		return ret;
 
 	if (wait_ns && wait_ns <= SPECTROMETER_MAX_DURATION_NS)
 		waiter->deadline_ns = call->act.now + wait_ns;
@@ -93,7 +101,8 @@ static int submit(struct spm_call *call, struct spm_waiter *waiter)
 }
 
 /* On success, @run is exchanged for the descriptor's previous one. */
-static int make_claim(struct spm_call *call, const struct spectrometer_claim *claim,
+static int make_claim(struct spm_call *call,
+		      const struct spectrometer_claim *claim,
 		      struct spm_run **run)
 {
 	struct spm_waiter waiter = {
@@ -104,21 +113,23 @@ static int make_claim(struct spm_call *call, const struct spectrometer_claim *cl
 		.deadline_ns = SPM_NEVER,
 		.verdict = SPM_UNDECIDED,
 	};
-	struct pid *parent = NULL;
+	struct pid *pid;
 	int ret;
 
 	waiter.tag = copy_tag(claim->tag, claim->tag_size);
 	if (IS_ERR(waiter.tag))
 		return PTR_ERR(waiter.tag);
-	if (claim->flags & SPECTROMETER_CLAIM_PARENT)
-		parent = spm_process_get_parent();
-	waiter.candidate = spm_holder_create(call->inst, parent ?: task_tgid(current));
+	pid = get_holding_process(claim->flags & SPECTROMETER_CLAIM_PARENT);
+	waiter.candidate = spm_holder_create(call->inst, pid);
+	put_pid(pid);
 	if (!waiter.candidate) {
 		ret = -ENOMEM;
 		goto out;
 	}
 
-	ret = spm_call_enter(call) ?: submit(call, &waiter);
+	ret = spm_call_enter(call);
+	if (!ret)
+		ret = submit(call, &waiter);
 	if (!ret && run)
 		swap(*run, call->client->run);
 	spm_call_leave(call, ret);
@@ -126,7 +137,6 @@ static int make_claim(struct spm_call *call, const struct spectrometer_claim *cl
 	if (waiter.candidate)
 		spm_holder_destroy(waiter.candidate);
 out:
-	put_pid(parent);
 	kfree(waiter.tag);
 	return ret;
 }
@@ -144,9 +154,8 @@ int spm_call_run_begin(struct spm_call *call, void *arg)
 	struct spm_run *run;
 	int ret;
 
-	if (begin->flags & ~(SPECTROMETER_BEGIN_TRACE | SPECTROMETER_BEGIN_TRIGGERED) ||
-	    begin->reserved || !spm_is_text(begin->name) ||
-	    !claim_is_valid(&begin->claim, 0))
+	if (begin->flags & ~BEGIN_FLAGS || begin->reserved ||
+	    !spm_is_text(begin->name) || !claim_is_valid(&begin->claim, 0))
 		return -EINVAL;
 	run = spm_run_alloc(begin, task_tgid(current), call->caller.uid);
 	if (!run)
@@ -159,19 +168,19 @@ int spm_call_run_begin(struct spm_call *call, void *arg)
 int spm_call_release(struct spm_call *call, void *arg)
 {
 	const struct spectrometer_release *release = arg;
-	struct pid *parent = NULL;
+	struct spm_ownership *own = &call->inst->ownership;
+	struct pid *pid;
 	int ret;
 
 	if (release->flags & ~SPECTROMETER_RELEASE_PARENT || release->reserved)
 		return -EINVAL;
-	if (release->flags)
-		parent = spm_process_get_parent();
+	pid = get_holding_process(release->flags);
 
-	ret = spm_call_enter(call) ?:
-	      spm_ownership_release(&call->inst->ownership,
-				    parent ?: task_tgid(current), call->act);
+	ret = spm_call_enter(call);
+	if (!ret)
+		ret = spm_ownership_release(own, pid, call->act);
 	spm_call_leave(call, ret);
-	put_pid(parent);
+	put_pid(pid);
 	return ret;
 }
 
@@ -182,16 +191,20 @@ int spm_call_handover(struct spm_call *call, void *arg)
 
 	if (handover->reserved)
 		return -EINVAL;
-	ret = spm_call_enter(call) ?:
-	      spm_ownership_hand_over(&call->inst->ownership, handover->uid, call->act);
+	ret = spm_call_enter(call);
+	if (!ret)
+		ret = spm_ownership_hand_over(&call->inst->ownership,
+					      handover->uid, call->act);
 	return spm_call_leave(call, ret);
 }
 
-static int revoke(struct spm_call *call, const struct spectrometer_revoke *order)
+static int revoke(struct spm_call *call,
+		  const struct spectrometer_revoke *order)
 {
 	struct spm_ownership *own = &call->inst->ownership;
 
-	if (!spm_is_owned(own) || (order->serial && order->serial != own->owner.serial))
+	if (!spm_is_owned(own) ||
+	    (order->serial && order->serial != own->owner.serial))
 		return -ESRCH;
 	if (spm_programmer_is_live(own->programmer) &&
 	    !(order->flags & SPECTROMETER_REVOKE_ABORT))
@@ -209,9 +222,13 @@ int spm_call_revoke(struct spm_call *call, void *arg)
 
 	if (order->flags & ~SPECTROMETER_REVOKE_ABORT || order->reserved)
 		return -EINVAL;
-	ret = spm_call_enter(call) ?: revoke(call, order);
+	ret = spm_call_enter(call);
+	if (!ret)
+		ret = revoke(call, order);
 	last_run = call->inst->programmer.last_id;
-	return spm_call_leave(call, ret) ?: spm_wait_for_idle(call->inst, last_run);
+	if (spm_call_leave(call, ret))
+		return ret;
+	return spm_wait_for_idle(call->inst, last_run);
 }
 
 int spm_call_set_session(struct spm_call *call, void *arg)
@@ -235,10 +252,11 @@ int spm_call_set_session(struct spm_call *call, void *arg)
 	if (!ret) {
 		spm_call_note_override(call);
 		if (labels->flags & SPECTROMETER_CLAIM_SESSION)
-			spm_ownership_set_handle(own, labels->session, call->act);
+			spm_ownership_set_handle(own, labels->session,
+						 call->act);
 		if (labels->flags & SPECTROMETER_CLAIM_TAG)
-			spm_session_set_tag(&own->session, tag, labels->tag_size,
-					    call->act);
+			spm_session_set_tag(&own->session, tag,
+					    labels->tag_size, call->act);
 	}
 	spm_call_leave(call, ret);
 	kfree(tag);

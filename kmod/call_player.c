@@ -8,7 +8,8 @@
 /* The rest would need the module to keep the board's time. */
 #define PLAYER_FEATURES (SPECTROMETER_CAN_WAIT | SPECTROMETER_CAN_TRIGGER)
 
-static int attach(struct spm_call *call, const struct spectrometer_abilities *can)
+static int attach(struct spm_call *call,
+		  const struct spectrometer_abilities *can)
 {
 	struct spm_instrument *inst = call->inst;
 	struct spm_programmer *prog = &inst->programmer;
@@ -35,11 +36,17 @@ int spm_call_player_attach(struct spm_call *call, void *arg)
 	    !can->name[0] || !spm_is_text(can->name))
 		return -EINVAL;
 
-	/* It must not make the back end available while that is being changed. */
-	ret = spm_call_permit(call) ?: mutex_lock_killable(&call->inst->backend_lock);
+	ret = spm_call_permit(call);
 	if (ret)
 		return ret;
-	ret = spm_call_leave(call, spm_call_enter(call) ?: attach(call, can));
+
+	/* It must not make the back end available in the midst of a change. */
+	if (mutex_lock_killable(&call->inst->backend_lock))
+		return -EINTR;
+	ret = spm_call_enter(call);
+	if (!ret)
+		ret = attach(call, can);
+	spm_call_leave(call, ret);
 	mutex_unlock(&call->inst->backend_lock);
 	return ret;
 }
@@ -75,7 +82,7 @@ static struct spm_run *ordered_run(const struct spm_programmer *prog, u64 id)
 }
 
 static void give_order(const struct spm_programmer *prog,
-			   struct spectrometer_order *order)
+		       struct spectrometer_order *order)
 {
 	struct spm_run *run = ordered_run(prog, prog->last_id);
 
@@ -148,25 +155,26 @@ static void note_progress(struct spm_run *run,
 	info->scans = max(info->scans, report->scans);
 	info->experiments = max(info->experiments, report->experiments);
 	if (report->message[0])
-		strscpy_pad(info->message, report->message, sizeof(info->message));
+		strscpy_pad(info->message, report->message,
+			    sizeof(info->message));
 }
 
 static void take_report(struct spm_programmer *prog, u32 kind, u64 now)
 {
+	enum spectrometer_programmer state = SPECTROMETER_RUNNING;
 	enum spectrometer_result result = SPECTROMETER_RESULT_ERROR;
 	enum spectrometer_cause cause = SPECTROMETER_CAUSE_BACKEND;
 	struct spm_act act = SPM_ACT_OF_NOBODY(now);
 
 	switch (kind) {
-	case SPECTROMETER_REPORT_RUNNING:
 	case SPECTROMETER_REPORT_WAITING:
-		/* It may not have seen the order to be idle, or a trigger, yet. */
+		state = SPECTROMETER_WAITING;
+		fallthrough;
+	case SPECTROMETER_REPORT_RUNNING:
+		/* It may not yet have seen a trigger, or the order to idle. */
 		if (spm_programmer_is_live(prog) &&
 		    prog->run->triggers == prog->run->triggers_ordered)
-			spm_programmer_set_state(prog,
-						 kind == SPECTROMETER_REPORT_RUNNING ?
-						 SPECTROMETER_RUNNING : SPECTROMETER_WAITING,
-						 act);
+			spm_programmer_set_state(prog, state, act);
 		spm_programmer_publish(prog);
 		return;
 	case SPECTROMETER_REPORT_LOST:
@@ -192,7 +200,8 @@ static bool stands_alone(const struct spm_programmer *prog,
 		return true;
 	if (prog->state == SPECTROMETER_FAULTED)
 		return report->kind >= SPECTROMETER_REPORT_IDLE;
-	return report->kind == SPECTROMETER_REPORT_IDLE && !report->run && !prog->run;
+	return report->kind == SPECTROMETER_REPORT_IDLE && !report->run &&
+	       !prog->run;
 }
 
 int spm_call_player_report(struct spm_call *call, void *arg)

@@ -118,13 +118,13 @@ static int list(const struct spm_ownership *own,
 		const struct spectrometer_listing *listing,
 		struct spectrometer_process *processes, u32 capacity)
 {
-	const struct spm_queues *queues = &own->queues;
+	const struct spm_queue *queue = &own->queues.for_programmer;
 
 	if (listing->list == SPECTROMETER_LIST_HOLDERS)
 		return list_holders(own, listing->after, processes, capacity);
-	return list_waiters(listing->list == SPECTROMETER_LIST_QUEUE ?
-			    &queues->for_ownership : &queues->for_programmer,
-			    listing->after, processes, capacity);
+	if (listing->list == SPECTROMETER_LIST_QUEUE)
+		queue = &own->queues.for_ownership;
+	return list_waiters(queue, listing->after, processes, capacity);
 }
 
 int spm_call_list(struct spm_call *call, void *arg)
@@ -140,12 +140,14 @@ int spm_call_list(struct spm_call *call, void *arg)
 	if (!processes)
 		return -ENOMEM;
 
-	ret = spm_call_enter(call) ?:
-	      list(&call->inst->ownership, listing, processes, capacity);
+	ret = spm_call_enter(call);
+	if (!ret)
+		ret = list(&call->inst->ownership, listing, processes,
+			   capacity);
 	spm_call_leave(call, ret);
 
-	if (ret > 0 && copy_to_user(u64_to_user_ptr(listing->processes), processes,
-				    ret * sizeof(*processes)))
+	if (ret > 0 && copy_to_user(u64_to_user_ptr(listing->processes),
+				    processes, ret * sizeof(*processes)))
 		ret = -EFAULT;
 	kfree(processes);
 	return ret;
@@ -164,6 +166,7 @@ int spm_call_seek_events(struct spm_call *call, void *arg)
 
 	/* There may be something to read again. */
 	if (!ret)
-		wake_up_poll(&call->inst->events.readers, EPOLLIN | EPOLLRDNORM);
+		wake_up_poll(&call->inst->events.readers,
+			     EPOLLIN | EPOLLRDNORM);
 	return ret;
 }

@@ -4,14 +4,16 @@
 
 #include "call.h"
 
-#define WRITE_FLAGS (SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST | \
-		     SPECTROMETER_WRITE_NONBLOCK)
+#define WRITE_FLAGS                                           \
+	(SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST | \
+	 SPECTROMETER_WRITE_NONBLOCK)
 
 static int check_own_run(const struct spm_call *call, const struct spm_run *run)
 {
 	if (!run)
 		return -ESRCH;
-	if (run->process != task_tgid(current) || run->info.uid != call->caller.uid)
+	if (run->process != task_tgid(current) ||
+	    run->info.uid != call->caller.uid)
 		return -EPERM;
 	return 0;
 }
@@ -29,7 +31,11 @@ static int enter_to_feed(struct spm_call *call, const struct spm_run *run)
 
 	if (!check_own_run(call, run) && is_over(run))
 		return -EPIPE;
-	return ret ?: check_own_run(call, run) ?: run->complete ? -EALREADY : 0;
+	if (!ret)
+		ret = check_own_run(call, run);
+	if (!ret && run->complete)
+		ret = -EALREADY;
+	return ret;
 }
 
 /* Returns the descriptor's run, if it has one, with a reference to put. */
@@ -47,13 +53,13 @@ static struct spm_run *get_run(struct spm_call *call)
 
 /* Calls @transfer under io_lock, which no other process is let near. */
 static int with_run(struct spm_call *call, struct spm_run *run, void *arg,
-		    int (*transfer)(struct spm_call *, struct spm_run *, void *))
+		    int (*transfer)(struct spm_call *, struct spm_run *,
+				    void *))
 {
-	int ret;
+	int ret = check_own_run(call, run);
 
-	if (check_own_run(call, run))
-		return spm_call_leave(call, spm_call_enter(call) ?:
-					    check_own_run(call, run));
+	if (ret)
+		return spm_call_leave(call, spm_call_enter(call) ?: ret);
 	if (mutex_lock_interruptible(&run->io_lock))
 		return -ERESTARTSYS;
 	ret = transfer(call, run, arg);
@@ -68,9 +74,11 @@ static int store(struct spm_call *call, struct spm_run *run, void *arg)
 	u32 address = run->nr_stored;
 	int ret;
 
-	ret = spm_call_leave(call, enter_to_feed(call, run)) ?:
-	      spm_run_fill_memory(run, address, u64_to_user_ptr(batch->states),
-				  batch->count);
+	ret = spm_call_leave(call, enter_to_feed(call, run));
+	if (!ret)
+		ret = spm_run_fill_memory(run, address,
+					  u64_to_user_ptr(batch->states),
+					  batch->count);
 	if (ret)
 		return ret;
 
@@ -136,15 +144,17 @@ static int write(struct spm_call *call, struct spm_run *run, void *arg)
 
 static bool write_may_go_on(const struct spm_run *run)
 {
-	return is_over(run) ||
-	       READ_ONCE(run->fifo_ring.head) - READ_ONCE(run->fifo_ring.tail) <
-	       SPECTROMETER_FIFO_STATES;
+	const struct spm_ring *fifo = &run->fifo_ring;
+	u32 used = READ_ONCE(fifo->head) - READ_ONCE(fifo->tail);
+
+	return is_over(run) || used < SPECTROMETER_FIFO_STATES;
 }
 
 int spm_call_run_write(struct spm_call *call, void *arg)
 {
 	const struct spectrometer_states *batch = arg;
-	bool block = !call->nonblock && !(batch->flags & SPECTROMETER_WRITE_NONBLOCK);
+	bool block = !call->nonblock &&
+		     !(batch->flags & SPECTROMETER_WRITE_NONBLOCK);
 	struct spm_run *run;
 	int ret;
 
@@ -205,8 +215,10 @@ int spm_call_run_info(struct spm_call *call, void *arg)
 {
 	struct spectrometer_run_info *info = arg;
 	struct spm_holder *holder;
-	int ret = spm_call_enter(call) ?: check_own_run(call, call->client->run);
+	int ret = spm_call_enter(call);
 
+	if (!ret)
+		ret = check_own_run(call, call->client->run);
 	if (!ret) {
 		*info = call->client->run->info;
 		holder = spm_holders_find(&call->inst->ownership.holders,

@@ -23,7 +23,8 @@ static int device_open(struct inode *inode, struct file *file)
 	struct spm_device *device =
 		container_of(file->private_data, struct spm_device, misc);
 	struct spm_instrument *inst = device->inst;
-	struct spm_client *client = kzalloc(sizeof(*client), GFP_KERNEL_ACCOUNT);
+	struct spm_client *client =
+		kzalloc(sizeof(*client), GFP_KERNEL_ACCOUNT);
 
 	if (!client)
 		return -ENOMEM;
@@ -161,8 +162,9 @@ static __poll_t device_poll(struct file *file, poll_table *wait)
 		ready |= EPOLLIN | EPOLLRDNORM;
 	if (client->run)
 		ready |= poll_run(client->run);
-	if (client->is_player && (inst->external != client ||
-				  inst->external_order != inst->programmer.order))
+	if (client->is_player &&
+	    (inst->external != client ||
+	     inst->external_order != inst->programmer.order))
 		ready |= EPOLLPRI;
 	spin_unlock_irq(&inst->lock);
 	return ready;

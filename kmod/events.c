@@ -11,8 +11,9 @@
 
 int spm_events_init(struct spm_events *events, struct spm_status_page *page)
 {
-	events->changes = vzalloc(sizeof(*events->changes) *
-		(SPECTROMETER_KEPT_EVENTS + SPECTROMETER_KEPT_REFUSALS));
+	size_t count = SPECTROMETER_KEPT_EVENTS + SPECTROMETER_KEPT_REFUSALS;
+
+	events->changes = vzalloc(count * sizeof(*events->changes));
 	if (!events->changes)
 		return -ENOMEM;
 	events->refusals = events->changes + SPECTROMETER_KEPT_EVENTS;
@@ -54,7 +55,8 @@ struct spectrometer_event *spm_event_add(struct spm_events *events,
 					 enum spectrometer_event_type type,
 					 struct spm_act act)
 {
-	struct spectrometer_event *event = &events->changes[events->next_change];
+	struct spectrometer_event *event =
+		&events->changes[events->next_change];
 
 	if (++events->next_change == SPECTROMETER_KEPT_EVENTS)
 		events->next_change = 0;
@@ -124,7 +126,8 @@ void spm_events_announce(struct spm_events *events)
 	if (events->announced == events->last)
 		return;
 	events->announced = events->last;
-	if (wq_has_sleeper(&events->readers))
+	/* A reader joins the queue before it takes the lock to look. */
+	if (waitqueue_active(&events->readers))
 		wake_up_poll(&events->readers, EPOLLIN | EPOLLRDNORM);
 }
 

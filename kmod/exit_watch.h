@@ -21,7 +21,7 @@ struct spm_exit_watch {
 	void (*exited)(struct spm_exit_watch *watch);
 };
 
-/* Returns false if the process has exited already. Stop the watch either way. */
+/* Returns false if the process has exited. Stop the watch either way. */
 bool spm_exit_watch_start(struct spm_exit_watch *watch, struct pid *pid,
 			  void (*exited)(struct spm_exit_watch *watch));
 /* On return, the callback is not running. */

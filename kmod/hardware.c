@@ -8,7 +8,8 @@
 
 static void triggered(struct spm_backend_host *host)
 {
-	struct spm_instrument *inst = container_of(host, struct spm_instrument, host);
+	struct spm_instrument *inst =
+		container_of(host, struct spm_instrument, host);
 	u64 now = spm_lock(inst);
 
 	if (inst->programmer.state == SPECTROMETER_WAITING)
@@ -18,10 +19,12 @@ static void triggered(struct spm_backend_host *host)
 
 static void lost(struct spm_backend_host *host)
 {
-	struct spm_instrument *inst = container_of(host, struct spm_instrument, host);
+	struct spm_instrument *inst =
+		container_of(host, struct spm_instrument, host);
 	u64 now = spm_lock(inst);
 
-	spm_programmer_withdraw(&inst->programmer, -ENODEV, SPM_ACT_OF_NOBODY(now));
+	spm_programmer_withdraw(&inst->programmer, -ENODEV,
+				SPM_ACT_OF_NOBODY(now));
 	spm_unlock(inst, now);
 }
 

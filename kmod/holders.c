@@ -16,7 +16,8 @@ void spm_holders_init(struct spm_holders *holders, struct spm_status_page *page)
 	hash_init(holders->by_pid);
 }
 
-struct spm_holder *spm_holders_find(struct spm_holders *holders, struct pid *pid)
+struct spm_holder *spm_holders_find(struct spm_holders *holders,
+				    struct pid *pid)
 {
 	struct spm_holder *holder;
 
@@ -133,9 +134,11 @@ static struct spm_holder *take_recipient(struct spm_holders *holders)
 	struct spm_holder *holder = holders->recipient;
 
 	if (!holder) {
-		holders->broadcasting = find_first_bit(holders->broadcasts, _NSIG) + 1;
+		holders->broadcasting =
+			find_first_bit(holders->broadcasts, _NSIG) + 1;
 		__clear_bit(holders->broadcasting - 1, holders->broadcasts);
-		holder = list_first_entry(&holders->list, struct spm_holder, link);
+		holder = list_first_entry(&holders->list, struct spm_holder,
+					  link);
 	}
 	holders->recipient = after(holders, holder);
 	return holder;

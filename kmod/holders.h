@@ -84,8 +84,10 @@ static inline bool spm_holder_holds(const struct spm_holder *holder)
 	return !hlist_unhashed(&holder->by_pid);
 }
 
-void spm_holders_init(struct spm_holders *holders, struct spm_status_page *page);
-struct spm_holder *spm_holders_find(struct spm_holders *holders, struct pid *pid);
+void spm_holders_init(struct spm_holders *holders,
+		      struct spm_status_page *page);
+struct spm_holder *spm_holders_find(struct spm_holders *holders,
+				    struct pid *pid);
 void spm_holders_add(struct spm_holders *holders, struct spm_holder *holder,
 		     u64 now);
 void spm_holders_retire(struct spm_holders *holders, struct spm_holder *holder);

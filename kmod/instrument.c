@@ -77,7 +77,8 @@ static void clean(struct work_struct *work)
 
 static void holder_exited(struct spm_exit_watch *watch)
 {
-	struct spm_holder *holder = container_of(watch, struct spm_holder, watch);
+	struct spm_holder *holder =
+		container_of(watch, struct spm_holder, watch);
 	struct spm_instrument *inst = holder->instrument;
 	unsigned long flags;
 	u64 now;
@@ -92,7 +93,8 @@ static void holder_exited(struct spm_exit_watch *watch)
 	spin_unlock_irqrestore(&inst->lock, flags);
 }
 
-struct spm_holder *spm_holder_create(struct spm_instrument *inst, struct pid *pid)
+struct spm_holder *spm_holder_create(struct spm_instrument *inst,
+				     struct pid *pid)
 {
 	struct spm_holder *holder = kzalloc(sizeof(*holder), GFP_KERNEL);
 
@@ -150,7 +152,8 @@ static void alarm_work(struct work_struct *work)
 
 static enum hrtimer_restart alarm_rang(struct hrtimer *alarm)
 {
-	struct spm_instrument *inst = container_of(alarm, struct spm_instrument, alarm);
+	struct spm_instrument *inst =
+		container_of(alarm, struct spm_instrument, alarm);
 
 	schedule_work(&inst->alarm_work);
 	return HRTIMER_NORESTART;
@@ -173,7 +176,8 @@ struct spm_instrument *spm_instrument_create(void)
 	spin_lock_init(&inst->lock);
 	mutex_init(&inst->backend_lock);
 	inst->alarm_ns = SPM_NEVER;
-	hrtimer_setup(&inst->alarm, alarm_rang, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	hrtimer_setup(&inst->alarm, alarm_rang, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS);
 	INIT_WORK(&inst->alarm_work, alarm_work);
 	INIT_DELAYED_WORK(&inst->cleaner, clean);
 	return inst;
@@ -186,11 +190,11 @@ free_instrument:
 }
 
 /*
- * The last holder's exit may have unpinned the module a moment ago, and still be
- * in holder_exited(). Taking the lock waits until it has queued the cleaner.
- * Destroying that holder, here or in a work that is then waited for, waits until
- * it has left the module. With no owner there is no deadline, so nothing sets
- * the alarm again.
+ * The last holder's exit may have unpinned the module a moment ago, and still
+ * be in holder_exited(). Taking the lock waits until it has queued the cleaner.
+ * Destroying that holder, here or in a work that is then waited for, waits
+ * until it has left the module. With no owner there is no deadline, so nothing
+ * sets the alarm again.
  */
 void spm_instrument_destroy(struct spm_instrument *inst)
 {

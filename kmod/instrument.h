@@ -64,11 +64,12 @@ static inline u64 spm_lock(struct spm_instrument *inst) __acquires(&inst->lock)
 	return ktime_get_ns();
 }
 
-/* Settles and publishes what has changed, then frees what is spent: may sleep. */
+/* Settles and publishes the changes, then frees what is spent: may sleep. */
 void spm_unlock(struct spm_instrument *inst, u64 now) __releases(&inst->lock);
 
 /* A holder that watches its process. Neither call takes the lock as held. */
-struct spm_holder *spm_holder_create(struct spm_instrument *inst, struct pid *pid);
+struct spm_holder *spm_holder_create(struct spm_instrument *inst,
+				     struct pid *pid);
 void spm_holder_destroy(struct spm_holder *holder);
 
 #endif

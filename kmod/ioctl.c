@@ -27,9 +27,12 @@ struct handler {
 	int (*handle)(struct spm_call *call, void *arg);
 };
 
-#define HANDLER(NAME, lower, size)				\
-	[_IOC_NR(SPECTROMETER_IOC_##NAME)] = {			\
-		SPECTROMETER_IOC_##NAME, size, #lower, spm_call_##lower	\
+#define HANDLER(NAME, lower, size)              \
+	[SPM_NR(NAME)] = {                      \
+		.cmd = SPECTROMETER_IOC_##NAME, \
+		.least_size = size,             \
+		.name = #lower,                 \
+		.handle = spm_call_##lower,     \
 	}
 
 static const struct handler handlers[] = {
@@ -66,10 +69,11 @@ static const struct handler handlers[] = {
 static const struct handler *find_handler(unsigned int cmd)
 {
 	const struct handler *handler;
+	unsigned int nr = _IOC_NR(cmd);
 
-	if (_IOC_NR(cmd) >= ARRAY_SIZE(handlers))
+	if (nr >= ARRAY_SIZE(handlers))
 		return NULL;
-	handler = &handlers[array_index_nospec(_IOC_NR(cmd), ARRAY_SIZE(handlers))];
+	handler = &handlers[array_index_nospec(nr, ARRAY_SIZE(handlers))];
 	if (!handler->handle || (handler->cmd ^ cmd) & ~IOCSIZE_MASK)
 		return NULL;
 	return handler;
@@ -81,11 +85,12 @@ static int handle(struct spm_call *call, const struct handler *handler,
 	size_t size = _IOC_SIZE(handler->cmd);
 	int ret;
 
-	if (_IOC_DIR(handler->cmd) == _IOC_WRITE)
-		return copy_struct_from_user(arg, size, user_arg, user_size) ?:
-		       handler->handle(call, arg);
+	if (_IOC_DIR(handler->cmd) == _IOC_WRITE) {
+		ret = copy_struct_from_user(arg, size, user_arg, user_size);
+		return ret ?: handler->handle(call, arg);
+	}
 
-	/* Clearing first also finds a bad pointer before anything has changed. */
+	/* Clearing first also finds a bad pointer before anything changes. */
 	if (clear_user(user_arg, user_size))
 		return -EFAULT;
 	memset(arg, 0, size);
@@ -125,7 +130,8 @@ long spm_ioctl(struct file *file, unsigned int cmd, unsigned long user_arg)
 	if (spm_permission_needs_admin(call.nr))
 		call.caller.admin = capable(CAP_SYS_ADMIN);
 
-	ret = handle(&call, handler, arg, (void __user *)user_arg, _IOC_SIZE(cmd));
+	ret = handle(&call, handler, arg, (void __user *)user_arg,
+		     _IOC_SIZE(cmd));
 	if (call.refusal || call.overridden != SPECTROMETER_NO_UID)
 		spm_call_audit(&call, handler->name);
 	if (arg != small)

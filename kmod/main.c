@@ -11,7 +11,7 @@
 
 static struct spm_instrument *instrument;
 
-/* A suspended host would leave its lines as they are, for any length of time. */
+/* A suspended host would leave its lines as they are, for however long. */
 static int veto_suspend(struct notifier_block *block, unsigned long action,
 			void *unused)
 {
@@ -33,14 +33,19 @@ static int abort_at_shutdown(struct notifier_block *block, unsigned long action,
 	spm_programmer_end(prog, SPECTROMETER_RESULT_ABORTED,
 			   SPECTROMETER_CAUSE_SHUTDOWN, SPM_ACT_OF_NOBODY(now));
 	/* A queued run must not take its place. */
-	prog->backend.error = -ESHUTDOWN;
+	spm_programmer_withdraw(prog, -ESHUTDOWN, SPM_ACT_OF_NOBODY(now));
 	spm_unlock(instrument, now);
 	spm_wait_for_idle(instrument, run);
 	return NOTIFY_OK;
 }
 
-static struct notifier_block suspend_notifier = { .notifier_call = veto_suspend };
-static struct notifier_block reboot_notifier = { .notifier_call = abort_at_shutdown };
+static struct notifier_block suspend_notifier = {
+	.notifier_call = veto_suspend,
+};
+
+static struct notifier_block reboot_notifier = {
+	.notifier_call = abort_at_shutdown,
+};
 
 static int __init spectrometer_init(void)
 {
@@ -88,5 +93,5 @@ static void __exit spectrometer_exit(void)
 module_init(spectrometer_init);
 module_exit(spectrometer_exit);
 
-MODULE_DESCRIPTION("Ownership and pulse programmer of a shared NMR spectrometer");
+MODULE_DESCRIPTION("Ownership and pulse programmer of a shared spectrometer");
 MODULE_LICENSE("GPL");

@@ -66,27 +66,30 @@ static void begin(struct spm_ownership *own, const struct spm_waiter *waiter,
 	const struct spectrometer_claim *claim = waiter->claim;
 	struct spm_act act = { .now = now, .uid = waiter->uid };
 	struct spm_policy *policy = own->policy;
+	struct spectrometer_event *event;
 
 	own->owner = (struct spectrometer_owner){
 		.flags = SPECTROMETER_OWNED,
 		.uid = waiter->uid,
 		.project = project,
 		.serial = own->owner.serial + 1,
-		.session = claim->flags & SPECTROMETER_CLAIM_SESSION ?
-			   claim->session :
-			   spm_session_take_handle(&own->session, policy),
+		.session = claim->session,
 		.since_real_ns = ktime_mono_to_real(now),
 		.since_ns = now,
 	};
+	if (!(claim->flags & SPECTROMETER_CLAIM_SESSION))
+		own->owner.session =
+			spm_session_take_handle(&own->session, policy);
 	own->owner_entry = spm_policy_user(policy, waiter->uid);
 	own->quota = (struct spm_quota){ .next_ns = SPM_NEVER };
 	publish(own);
-	spm_event_set_process(spm_event_add(own->events, SPECTROMETER_EVENT_OWNED, act),
-			      spm_waiter_pid(waiter));
+	event = spm_event_add(own->events, SPECTROMETER_EVENT_OWNED, act);
+	spm_event_set_process(event, spm_waiter_pid(waiter));
 
 	own->session.tag_size = 0;
 	if (claim->flags & SPECTROMETER_CLAIM_TAG)
-		spm_session_set_tag(&own->session, waiter->tag, claim->tag_size, act);
+		spm_session_set_tag(&own->session, waiter->tag, claim->tag_size,
+				    act);
 	else
 		spm_session_set_tag(&own->session, policy->tag,
 				    policy->head.tag_size, act);
@@ -126,11 +129,13 @@ static void report_holders(struct spm_ownership *own,
 }
 
 static void refuse_queued_runs(struct spm_ownership *own,
-			       const struct spm_holder *only, int error, u64 now)
+			       const struct spm_holder *only, int error,
+			       u64 now)
 {
 	struct spm_waiter *waiter, *next;
 
-	list_for_each_entry_safe(waiter, next, &own->queues.for_programmer.list, link) {
+	list_for_each_entry_safe(waiter, next, &own->queues.for_programmer.list,
+				 link) {
 		if (!only || waiter->holder == only)
 			spm_queue_decide(&own->queues, waiter, error, now);
 	}
@@ -189,15 +194,15 @@ void spm_ownership_exited(struct spm_ownership *own, struct spm_holder *holder,
 		return;
 	if (holder == own->runner)
 		spm_programmer_end(own->programmer, SPECTROMETER_RESULT_ABORTED,
-				   SPECTROMETER_CAUSE_DIED, SPM_ACT_OF_NOBODY(now));
+				   SPECTROMETER_CAUSE_DIED,
+				   SPM_ACT_OF_NOBODY(now));
 	drop_hold(own, holder, SPM_ACT_OF_NOBODY(now));
 }
 
 /* ---- Claims ---- */
 
-/* Whether the claim can be part of the ownership that is held now. */
-static bool can_join(const struct spm_ownership *own,
-		     const struct spm_waiter *waiter)
+bool spm_ownership_can_join(const struct spm_ownership *own,
+			    const struct spm_waiter *waiter)
 {
 	const struct spectrometer_claim *claim = waiter->claim;
 
@@ -213,11 +218,12 @@ static bool can_join(const struct spm_ownership *own,
 	       spm_session_has_tag(&own->session, waiter->tag, claim->tag_size);
 }
 
-/* What forbids a claim whoever has the instrument. Tells what it would charge. */
+/* What forbids a claim, whoever owns. Also finds the project to charge. */
 static int vet(const struct spm_ownership *own, const struct spm_waiter *waiter,
 	       u32 *project)
 {
-	const struct spectrometer_user *user = spm_policy_user(own->policy, waiter->uid);
+	const struct spectrometer_user *user =
+		spm_policy_user(own->policy, waiter->uid);
 	const struct spectrometer_claim *claim = waiter->claim;
 	bool must_charge;
 
@@ -231,19 +237,24 @@ static int vet(const struct spm_ownership *own, const struct spm_waiter *waiter,
 	if (claim->flags & SPECTROMETER_CLAIM_PROJECT) {
 		*project = claim->project;
 		must_charge = true;
-	} else if (can_join(own, waiter)) {
+	} else if (spm_ownership_can_join(own, waiter)) {
 		/* It may have begun before there were projects. */
 		*project = own->owner.project;
 		must_charge &= *project != SPECTROMETER_NO_PROJECT;
 	} else {
-		*project = must_charge ? user->project : SPECTROMETER_NO_PROJECT;
+		*project = must_charge ? user->project :
+					 SPECTROMETER_NO_PROJECT;
 	}
-	if (must_charge && !spm_policy_is_member(own->policy, *project, waiter->uid))
+	if (must_charge &&
+	    !spm_policy_is_member(own->policy, *project, waiter->uid))
 		return -ENOKEY;
-	return waiter->run ? spm_programmer_vet(own->programmer, waiter->run) : 0;
+	if (!waiter->run)
+		return 0;
+	return spm_programmer_vet(own->programmer, waiter->run);
 }
 
-static void begin_run(struct spm_ownership *own, struct spm_waiter *waiter, u64 now)
+static void begin_run(struct spm_ownership *own, struct spm_waiter *waiter,
+		      u64 now)
 {
 	own->runner = waiter->holder;
 	spm_holder_forgive(waiter->holder);
@@ -261,7 +272,8 @@ static int check_room(const struct spm_ownership *own,
 	if (has_expired(own) && (waiter->run || !waiter->holder))
 		return -ETIME;
 	if (!waiter->holder) {
-		if (!spm_quota_admits(own->policy, project, own->holders.count + 1))
+		if (!spm_quota_admits(own->policy, project,
+				      own->holders.count + 1))
 			return -EDQUOT;
 		if (own->holders.count == SPECTROMETER_MAX_HOLDERS)
 			return -EUSERS;
@@ -291,7 +303,8 @@ static int admit(struct spm_ownership *own, struct spm_waiter *waiter,
 	if (!waiter->holder) {
 		swap(waiter->holder, waiter->candidate);
 		spm_holders_add(&own->holders, waiter->holder, now);
-		report_holders(own, SPECTROMETER_EVENT_HOLDER_ADDED, waiter->holder, act);
+		report_holders(own, SPECTROMETER_EVENT_HOLDER_ADDED,
+			       waiter->holder, act);
 		if (project != SPECTROMETER_NO_PROJECT)
 			apply_limits(own, now);
 	}
@@ -317,7 +330,8 @@ int spm_ownership_claim(struct spm_ownership *own, struct spm_waiter *waiter,
 		return ret;
 	if (waiter->candidate->exited)
 		return -ECHILD;
-	if (can_join(own, waiter) || (!spm_is_owned(own) && !is_faulted(own)))
+	if (spm_ownership_can_join(own, waiter) ||
+	    (!spm_is_owned(own) && !is_faulted(own)))
 		return admit(own, waiter, project, now);
 
 	/* Even a claim that does not queue waits out a draining ownership. */
@@ -333,7 +347,8 @@ int spm_ownership_claim(struct spm_ownership *own, struct spm_waiter *waiter,
 
 /* ---- Passing it on ---- */
 
-static void give_turn(struct spm_ownership *own, struct spm_waiter *waiter, u64 now)
+static void give_turn(struct spm_ownership *own, struct spm_waiter *waiter,
+		      u64 now)
 {
 	u32 project;
 	int ret = vet(own, waiter, &project);
@@ -346,7 +361,7 @@ static void give_turn(struct spm_ownership *own, struct spm_waiter *waiter, u64 
 		spm_queue_decide(&own->queues, waiter, ret, now);
 }
 
-/* All of a user's claims come in together, as far as they agree on the terms. */
+/* All of a user's claims come in together, if they agree on the terms. */
 static void let_in(struct spm_ownership *own, uid_t uid, u64 now)
 {
 	struct list_head *claims = spm_queue_of_user(&own->queues, uid);
@@ -354,7 +369,8 @@ static void let_in(struct spm_ownership *own, uid_t uid, u64 now)
 
 	list_for_each_entry_safe(waiter, next, claims, by_user) {
 		if (waiter->uid == uid &&
-		    (!spm_is_owned(own) || can_join(own, waiter)) &&
+		    (!spm_is_owned(own) ||
+		     spm_ownership_can_join(own, waiter)) &&
 		    spm_queue_still_wants(&own->queues, waiter, now))
 			give_turn(own, waiter, now);
 	}
@@ -423,6 +439,7 @@ void spm_ownership_revoke(struct spm_ownership *own, struct spm_act act)
 void spm_ownership_settle(struct spm_ownership *own, u64 now)
 {
 	struct spm_programmer *prog = own->programmer;
+	struct spm_queues *queues = &own->queues;
 
 	spm_programmer_settle(prog, now);
 	if (now >= own->quota.next_ns)
@@ -437,22 +454,22 @@ void spm_ownership_settle(struct spm_ownership *own, u64 now)
 					  prog->last_id, now);
 	own->runner = NULL;
 
-	/* A signal that comes with the denial must find the holders still there. */
+	/* A signal that comes with the denial must still find the holders. */
 	if (has_expired(own) && own->holders.count &&
 	    !spm_holders_are_broadcasting(&own->holders))
 		drop_all_holds(own, SPECTROMETER_ENDING_EXPIRED,
 			       SPM_ACT_OF_NOBODY(now));
 
 	if (own->holders.count) {
-		if (!list_empty(&own->queues.for_programmer.list))
+		if (!list_empty(&queues->for_programmer.list))
 			begin_next_run(own, now);
 	} else if (is_faulted(own)) {
-		spm_queue_refuse_impatient(&own->queues,
-					   &own->queues.for_ownership, -EIO, now);
+		spm_queue_refuse_impatient(queues, &queues->for_ownership, -EIO,
+					   now);
 	} else {
 		if (spm_is_owned(own))
 			end(own, now);
-		if (own->queues.count)
+		if (queues->count)
 			pass_on(own, now);
 	}
 }
@@ -465,7 +482,8 @@ u64 spm_ownership_deadline(const struct spm_ownership *own)
 
 /* ---- Changes from above ---- */
 
-static void vet_again(struct spm_ownership *own, struct spm_queue *queue, u64 now)
+static void vet_again(struct spm_ownership *own, struct spm_queue *queue,
+		      u64 now)
 {
 	struct spm_waiter *waiter, *next;
 	u32 project;
@@ -506,11 +524,13 @@ struct spm_policy *spm_ownership_set_policy(struct spm_ownership *own,
 void spm_ownership_set_handle(struct spm_ownership *own, u64 handle,
 			      struct spm_act act)
 {
+	struct spectrometer_event *event;
 	u64 old = own->owner.session;
 
 	if (handle == old)
 		return;
 	own->owner.session = handle;
 	publish(own);
-	spm_event_add(own->events, SPECTROMETER_EVENT_SESSION, act)->value = old;
+	event = spm_event_add(own->events, SPECTROMETER_EVENT_SESSION, act);
+	event->value = old;
 }

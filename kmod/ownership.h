@@ -58,6 +58,9 @@ struct spm_policy *spm_ownership_set_policy(struct spm_ownership *own,
 					    struct spm_policy *policy,
 					    struct spm_act act);
 
+/* Whether the claim can be part of the ownership that is held now. */
+bool spm_ownership_can_join(const struct spm_ownership *own,
+			    const struct spm_waiter *waiter);
 /* Returns 0, an errno, or SPM_UNDECIDED if the claim has joined a queue. */
 int spm_ownership_claim(struct spm_ownership *own, struct spm_waiter *waiter,
 			u64 now);

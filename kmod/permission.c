@@ -15,42 +15,40 @@ enum role {
 	ADMIN = BIT(6),
 };
 
-#define CALL(name) [_IOC_NR(SPECTROMETER_IOC_##name)]
-
 static const u8 allowed[] = {
-	CALL(GET_CALLER)	= ANYONE,
-	CALL(GET_BACKEND)	= ANYONE,
-	CALL(GET_TAG)		= ANYONE,
-	CALL(LIST)		= ANYONE,
-	CALL(SEEK_EVENTS)	= ANYONE,
+	[SPM_NR(GET_CALLER)] = ANYONE,
+	[SPM_NR(GET_BACKEND)] = ANYONE,
+	[SPM_NR(GET_TAG)] = ANYONE,
+	[SPM_NR(LIST)] = ANYONE,
+	[SPM_NR(SEEK_EVENTS)] = ANYONE,
 
-	CALL(ACQUIRE)		= LISTED,
-	CALL(RELEASE)		= OWNER | DELISTED,
-	CALL(HANDOVER)		= OWNER,
-	CALL(REVOKE)		= SUPER,
-	CALL(SET_SESSION)	= SUPER,
+	[SPM_NR(ACQUIRE)] = LISTED,
+	[SPM_NR(RELEASE)] = OWNER | DELISTED,
+	[SPM_NR(HANDOVER)] = OWNER,
+	[SPM_NR(REVOKE)] = SUPER,
+	[SPM_NR(SET_SESSION)] = SUPER,
 
 	/* After the first, these reach only a run that the process began. */
-	CALL(RUN_BEGIN)		= LISTED,
-	CALL(RUN_STORE)		= OWNER | DELISTED,
-	CALL(RUN_WRITE)		= OWNER | DELISTED,
-	CALL(RUN_TRACE)		= ANYONE,
-	CALL(RUN_INFO)		= ANYONE,
+	[SPM_NR(RUN_BEGIN)] = LISTED,
+	[SPM_NR(RUN_STORE)] = OWNER | DELISTED,
+	[SPM_NR(RUN_WRITE)] = OWNER | DELISTED,
+	[SPM_NR(RUN_TRACE)] = ANYONE,
+	[SPM_NR(RUN_INFO)] = ANYONE,
 
-	CALL(STOP)		= OWNER | DELISTED | SUPER | BYSTANDER,
-	CALL(ABORT)		= OWNER | DELISTED | SUPER | BYSTANDER,
-	CALL(PAUSE)		= OWNER | DELISTED,
-	CALL(CONTINUE)		= OWNER | DELISTED,
-	CALL(TRIGGER)		= OWNER | DELISTED,
-	CALL(CONDITION)		= OWNER | DELISTED,
+	[SPM_NR(STOP)] = OWNER | DELISTED | SUPER | BYSTANDER,
+	[SPM_NR(ABORT)] = OWNER | DELISTED | SUPER | BYSTANDER,
+	[SPM_NR(PAUSE)] = OWNER | DELISTED,
+	[SPM_NR(CONTINUE)] = OWNER | DELISTED,
+	[SPM_NR(TRIGGER)] = OWNER | DELISTED,
+	[SPM_NR(CONDITION)] = OWNER | DELISTED,
 
-	CALL(SET_POLICY)	= ADMIN,
-	CALL(SET_BACKEND)	= ADMIN,
-	CALL(GUARD)		= ADMIN,
-	CALL(PLAYER_ATTACH)	= ADMIN,
-	CALL(PLAYER_ORDER)	= ADMIN,
-	CALL(PLAYER_FETCH)	= ADMIN,
-	CALL(PLAYER_REPORT)	= ADMIN,
+	[SPM_NR(SET_POLICY)] = ADMIN,
+	[SPM_NR(SET_BACKEND)] = ADMIN,
+	[SPM_NR(GUARD)] = ADMIN,
+	[SPM_NR(PLAYER_ATTACH)] = ADMIN,
+	[SPM_NR(PLAYER_ORDER)] = ADMIN,
+	[SPM_NR(PLAYER_FETCH)] = ADMIN,
+	[SPM_NR(PLAYER_REPORT)] = ADMIN,
 };
 
 static u8 allowed_roles(unsigned int call)
@@ -67,7 +65,8 @@ static u8 roles_of(const struct spm_ownership *own, struct spm_caller caller)
 {
 	bool owns = spm_is_owner(own, caller.uid);
 	const struct spectrometer_user *user =
-		owns ? own->owner_entry : spm_policy_user(own->policy, caller.uid);
+		owns ? own->owner_entry :
+		       spm_policy_user(own->policy, caller.uid);
 	u8 roles = caller.admin ? ANYONE | ADMIN : ANYONE;
 
 	if (!user)

@@ -2,8 +2,8 @@
 /*
  * Moves a run along its schedule. Each step begins exactly when the one before
  * was due, however late the player is, so lateness never adds up. The clock
- * stands still before the start, in a pause and in a wait; it is the player that
- * sets it going, so the time it takes to wake shortens no state.
+ * stands still before the start, in a pause and in a wait; it is the player
+ * that sets it going, so the time it takes to wake shortens no state.
  */
 #include <linux/bitops.h>
 
@@ -19,10 +19,11 @@ static bool outputs_are_idle(const struct spm_programmer *prog)
 
 static u64 limited_lines_on(const struct spm_programmer *prog, u64 outputs)
 {
-	return (outputs ^ prog->backend.config.idle) & prog->backend.limited_lines;
+	return (outputs ^ prog->backend.config.idle) &
+	       prog->backend.limited_lines;
 }
 
-/* Returns until when @outputs may last if set at @time, and which line says so. */
+/* Until when @outputs may last if set at @time, and which line says so. */
 static u64 on_time_deadline(const struct spm_programmer *prog, u64 outputs,
 			    u64 time, unsigned int *first_line)
 {
@@ -32,11 +33,13 @@ static u64 on_time_deadline(const struct spm_programmer *prog, u64 outputs,
 
 	for (; lines; lines &= lines - 1) {
 		unsigned int line = __ffs64(lines);
-		u64 since = already_on & BIT_ULL(line) ?
-			    prog->run->on_since_ns[line] : time;
-		u64 deadline = since + min(prog->backend.config.max_on_ns[line],
-					   SPECTROMETER_MAX_DURATION_NS);
+		u64 deadline = min(prog->backend.config.max_on_ns[line],
+				   SPECTROMETER_MAX_DURATION_NS);
 
+		if (already_on & BIT_ULL(line))
+			deadline += prog->run->on_since_ns[line];
+		else
+			deadline += time;
 		if (deadline < first) {
 			first = deadline;
 			*first_line = line;
@@ -45,7 +48,8 @@ static u64 on_time_deadline(const struct spm_programmer *prog, u64 outputs,
 	return first;
 }
 
-static void fail_on_time(struct spm_programmer *prog, unsigned int line, u64 now)
+static void fail_on_time(struct spm_programmer *prog, unsigned int line,
+			 u64 now)
 {
 	prog->run->info.line = line;
 	prog->run->info.limit_ns = prog->backend.config.max_on_ns[line];
@@ -79,7 +83,8 @@ static void carry_out_request(struct spm_programmer *prog,
 	struct spm_act act = { .now = now, .uid = run->requester };
 
 	if (run->info.request == SPECTROMETER_REQUEST_STOP) {
-		spm_programmer_end(prog, SPECTROMETER_RESULT_HALTED, cause, act);
+		spm_programmer_end(prog, SPECTROMETER_RESULT_HALTED, cause,
+				   act);
 		return;
 	}
 	run->info.request = SPECTROMETER_REQUEST_NONE;
@@ -137,7 +142,8 @@ static bool fetch_step(struct spm_programmer *prog, u64 now)
 
 	if (stepped == SPM_ENDED || run->complete)
 		spm_programmer_end(prog, SPECTROMETER_RESULT_COMPLETED,
-				   SPECTROMETER_CAUSE_NONE, SPM_ACT_OF_NOBODY(now));
+				   SPECTROMETER_CAUSE_NONE,
+				   SPM_ACT_OF_NOBODY(now));
 	else
 		spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR,
 				   SPECTROMETER_CAUSE_UNDERRUN,
@@ -314,14 +320,15 @@ int spm_playback_request(struct spm_programmer *prog,
 }
 
 int spm_playback_set_condition(struct spm_programmer *prog,
-			       enum spectrometer_request request, u32 conditions,
-			       struct spm_act act)
+			       enum spectrometer_request request,
+			       u32 conditions, struct spm_act act)
 {
 	struct spm_run *run = prog->run;
 
 	if (request && !(run->can.features & SPECTROMETER_CAN_PAUSE))
 		return -EOPNOTSUPP;
-	if (run->info.conditional == request && run->info.conditions == conditions)
+	if (run->info.conditional == request &&
+	    run->info.conditions == conditions)
 		return 0;
 	run->info.conditional = request;
 	run->info.conditions = conditions;
@@ -334,9 +341,10 @@ static void resume(struct spm_programmer *prog, struct spm_act act)
 	struct spm_run *run = prog->run;
 
 	run->info.played_at_ns = act.now;
-	spm_programmer_set_state(prog, run->awaits_trigger ? SPECTROMETER_WAITING :
-							     SPECTROMETER_RUNNING,
-				 act);
+	if (run->awaits_trigger)
+		spm_programmer_set_state(prog, SPECTROMETER_WAITING, act);
+	else
+		spm_programmer_set_state(prog, SPECTROMETER_RUNNING, act);
 	spm_programmer_call_player(prog);
 }
 

@@ -22,8 +22,8 @@ void spm_playback_note_lateness(struct spm_programmer *prog, u64 late_ns,
 int spm_playback_request(struct spm_programmer *prog,
 			 enum spectrometer_request request, struct spm_act act);
 int spm_playback_set_condition(struct spm_programmer *prog,
-			       enum spectrometer_request request, u32 conditions,
-			       struct spm_act act);
+			       enum spectrometer_request request,
+			       u32 conditions, struct spm_act act);
 int spm_playback_continue(struct spm_programmer *prog, struct spm_act act);
 int spm_playback_trigger(struct spm_programmer *prog, struct spm_act act);
 

@@ -31,9 +31,11 @@ static int compare_thresholds(const void *left, const void *right)
 {
 	const struct spectrometer_threshold *a = left, *b = right;
 
-	return order(a->project, b->project) ?:
-	       order(a->resource, b->resource) ?:
-	       order(a->value, b->value) ?: order(a->action, b->action);
+	if (a->project != b->project)
+		return order(a->project, b->project);
+	if (a->resource != b->resource)
+		return order(a->resource, b->resource);
+	return order(a->value, b->value) ?: order(a->action, b->action);
 }
 
 static int check_head(const struct spectrometer_policy *head)
@@ -101,11 +103,13 @@ static bool threshold_is_valid(const struct spectrometer_threshold *threshold)
 	return threshold->project != SPECTROMETER_NO_PROJECT &&
 	       threshold->resource <= SPECTROMETER_RESOURCE_HOLDERS &&
 	       threshold->action <= SPECTROMETER_ACTION_DENY &&
-	       signals == !!threshold->signal && valid_signal(threshold->signal);
+	       signals == !!threshold->signal &&
+	       valid_signal(threshold->signal);
 }
 
 /* A loader that sends an array in order is spared the sort. */
-static void put_in_order(void *array, u32 count, size_t size, cmp_func_t compare)
+static void put_in_order(void *array, u32 count, size_t size,
+			 cmp_func_t compare)
 {
 	u32 i;
 
@@ -181,7 +185,8 @@ threshold_at(const struct spm_policy *policy, u32 index,
 	if (index == policy->head.nr_thresholds)
 		return NULL;
 	found = &policy->thresholds[index];
-	if (found->project != like->project || found->resource != like->resource)
+	if (found->project != like->project ||
+	    found->resource != like->resource)
 		return NULL;
 	return found;
 }

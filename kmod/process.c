@@ -74,7 +74,8 @@ bool spm_process_succeeded(struct pid *pid)
 	rcu_read_lock();
 	task = pid_task(pid, PIDTYPE_TGID);
 	succeeded = task && !(task->signal->flags & SIGNAL_GROUP_EXIT ?
-			      task->signal->group_exit_code : task->exit_code);
+				      task->signal->group_exit_code :
+				      task->exit_code);
 	rcu_read_unlock();
 	return succeeded;
 }

@@ -14,7 +14,8 @@
 
 void spm_programmer_publish(struct spm_programmer *prog)
 {
-	struct spectrometer_status *status = spm_status_edit(prog->events->page);
+	struct spectrometer_status *status =
+		spm_status_edit(prog->events->page);
 	struct spm_run *run = prog->run;
 
 	status->programmer = prog->state;
@@ -28,7 +29,8 @@ void spm_programmer_publish(struct spm_programmer *prog)
 
 static void publish_backend(struct spm_programmer *prog)
 {
-	struct spectrometer_status *status = spm_status_edit(prog->events->page);
+	struct spectrometer_status *status =
+		spm_status_edit(prog->events->page);
 	const struct spm_backend *backend = &prog->backend;
 
 	status->backend = backend->config.kind;
@@ -120,12 +122,14 @@ void spm_programmer_set_state(struct spm_programmer *prog,
 			      enum spectrometer_programmer state,
 			      struct spm_act act)
 {
+	struct spectrometer_event *event;
+
 	if (prog->state == state)
 		return;
 	prog->state = state;
 	spm_programmer_publish(prog);
-	spm_event_add(prog->events, SPECTROMETER_EVENT_PROGRAMMER, act)->code =
-		state;
+	event = spm_event_add(prog->events, SPECTROMETER_EVENT_PROGRAMMER, act);
+	event->code = state;
 	wake_up_all(&prog->users);
 }
 
@@ -170,7 +174,8 @@ static struct spectrometer_event *
 add_run_event(struct spm_programmer *prog, enum spectrometer_event_type type,
 	      struct spm_act act)
 {
-	struct spectrometer_event *event = spm_event_add(prog->events, type, act);
+	struct spectrometer_event *event =
+		spm_event_add(prog->events, type, act);
 
 	event->pid = pid_nr(prog->run->process);
 	strscpy(event->text, prog->run->info.name, sizeof(event->text));
@@ -258,7 +263,8 @@ void spm_programmer_end(struct spm_programmer *prog,
 
 static void hand_out_result(struct spm_programmer *prog, u64 now)
 {
-	struct spectrometer_status *status = spm_status_edit(prog->events->page);
+	struct spectrometer_status *status =
+		spm_status_edit(prog->events->page);
 	struct spm_run *run = prog->run;
 	struct spm_act act = { .now = now, .uid = run->info.ended_by };
 	struct spectrometer_event *event;
@@ -283,11 +289,12 @@ void spm_programmer_confirm(struct spm_programmer *prog, u64 now)
 	if (!spm_programmer_wants_idle(prog))
 		return;
 	if (prog->run) {
-		prog->last_aborted =
-			prog->run->verdict == SPECTROMETER_RESULT_ABORTED;
+		prog->last_aborted = prog->run->verdict ==
+				     SPECTROMETER_RESULT_ABORTED;
 		hand_out_result(prog, now);
 	}
-	spm_programmer_set_state(prog, SPECTROMETER_IDLE, SPM_ACT_OF_NOBODY(now));
+	spm_programmer_set_state(prog, SPECTROMETER_IDLE,
+				 SPM_ACT_OF_NOBODY(now));
 }
 
 void spm_programmer_fault(struct spm_programmer *prog,
@@ -298,7 +305,8 @@ void spm_programmer_fault(struct spm_programmer *prog,
 	if (run) {
 		spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR, cause,
 				   SPM_ACT_OF_NOBODY(now));
-		prog->last_aborted = run->verdict == SPECTROMETER_RESULT_ABORTED;
+		prog->last_aborted = run->verdict ==
+				     SPECTROMETER_RESULT_ABORTED;
 		run->verdict = SPECTROMETER_RESULT_ERROR;
 		run->info.cause = cause;
 		hand_out_result(prog, now);

@@ -57,7 +57,8 @@ static inline bool spm_programmer_wants_idle(const struct spm_programmer *prog)
 }
 
 /* It starts idle, on the simulator. */
-void spm_programmer_init(struct spm_programmer *prog, struct spm_events *events);
+void spm_programmer_init(struct spm_programmer *prog,
+			 struct spm_events *events);
 
 /* With no run in progress. The back end is unavailable until it is declared. */
 void spm_programmer_configure(struct spm_programmer *prog,

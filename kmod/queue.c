@@ -40,7 +40,8 @@ static struct spectrometer_event *report(struct spm_queues *queues,
 	spm_event_set_process(event, spm_waiter_pid(waiter));
 	event->uid = waiter->uid;
 	event->detail = waiter->queue == &queues->for_ownership ?
-			SPECTROMETER_LIST_QUEUE : SPECTROMETER_LIST_RUN_QUEUE;
+				SPECTROMETER_LIST_QUEUE :
+				SPECTROMETER_LIST_RUN_QUEUE;
 	return event;
 }
 

@@ -87,20 +87,20 @@ struct pid *spm_waiter_pid(const struct spm_waiter *waiter);
 /* The caller has seen that there is room. */
 void spm_queue_enter(struct spm_queues *queues, struct spm_queue *queue,
 		     struct spm_waiter *waiter, u64 now);
-/* Takes it out because its turn has come. A verdict, or a queue, is to follow. */
+/* Takes it out as its turn has come. A verdict, or a queue, is to follow. */
 void spm_queue_leave(struct spm_queues *queues, struct spm_waiter *waiter,
 		     u64 now);
 /* Gives a verdict, and wakes the sleeper. Takes it out if it is still in. */
 void spm_queue_decide(struct spm_queues *queues, struct spm_waiter *waiter,
 		      int verdict, u64 now);
 
-/* Whether it still wants its turn. If not, it is given the reason as verdict. */
+/* Whether it still wants its turn. If not, the reason is its verdict. */
 bool spm_queue_still_wants(struct spm_queues *queues, struct spm_waiter *waiter,
 			   u64 now);
 /* Returns the first that still wants its turn, and counts it as served. */
 struct spm_waiter *spm_queue_serve(struct spm_queues *queues,
 				   struct spm_queue *queue, u64 now);
-/* The list that has this user's claims for ownership, among others, in order. */
+/* The list with this user's claims for ownership, among others, in order. */
 struct list_head *spm_queue_of_user(struct spm_queues *queues, uid_t uid);
 void spm_queue_refuse_impatient(struct spm_queues *queues,
 				struct spm_queue *queue, int error, u64 now);

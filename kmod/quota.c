@@ -4,15 +4,16 @@
 
 #include "quota.h"
 
-#define for_each_threshold(t, policy, project, resource, from)			\
-	for (t = spm_policy_threshold(policy, project, resource, from); t;	\
+#define for_each_threshold(t, policy, project, resource, from)             \
+	for (t = spm_policy_threshold(policy, project, resource, from); t; \
 	     t = spm_policy_next_threshold(policy, t))
 
 /* Anything over 136 years is as good as that, and cannot overflow. */
 static u64 crossed_at(const struct spectrometer_owner *owner,
 		      const struct spectrometer_threshold *threshold)
 {
-	return owner->since_ns + min_t(u64, threshold->value, U32_MAX) * NSEC_PER_SEC;
+	return owner->since_ns +
+	       min_t(u64, threshold->value, U32_MAX) * NSEC_PER_SEC;
 }
 
 static const struct spectrometer_threshold *
@@ -38,14 +39,16 @@ bool spm_quota_admits(const struct spm_policy *policy, u32 project, u32 holders)
 u64 spm_quota_expiry(const struct spm_policy *policy,
 		     const struct spectrometer_owner *owner)
 {
-	const struct spectrometer_threshold *denial = first_denial(policy,
-		owner->project, SPECTROMETER_RESOURCE_HOLD_TIME);
+	const struct spectrometer_threshold *denial;
 
+	denial = first_denial(policy, owner->project,
+			      SPECTROMETER_RESOURCE_HOLD_TIME);
 	return denial ? crossed_at(owner, denial) : 0;
 }
 
 static void cross(const struct spectrometer_threshold *threshold,
-		  struct spm_holders *holders, struct spm_events *events, u64 now)
+		  struct spm_holders *holders, struct spm_events *events,
+		  u64 now)
 {
 	struct spectrometer_event *event;
 

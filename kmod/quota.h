@@ -21,7 +21,8 @@ struct spm_quota {
 };
 
 /* Whether the project allows that many holders. */
-bool spm_quota_admits(const struct spm_policy *policy, u32 project, u32 holders);
+bool spm_quota_admits(const struct spm_policy *policy, u32 project,
+		      u32 holders);
 
 /* When the ownership will be denied further use; 0 for never. */
 u64 spm_quota_expiry(const struct spm_policy *policy,

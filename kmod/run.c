@@ -102,6 +102,7 @@ int spm_run_fill_fifo(struct spm_run *run, u32 head,
 {
 	u32 at = head % SPECTROMETER_FIFO_STATES;
 	u32 before_wrap = min(count, SPECTROMETER_FIFO_STATES - at);
+	int ret;
 
 	lockdep_assert_held(&run->io_lock);
 
@@ -118,8 +119,10 @@ int spm_run_fill_fifo(struct spm_run *run, u32 head,
 		if (!run->fifo)
 			return -ENOMEM;
 	}
-	return take_states(run, run->fifo + at, states, before_wrap) ?:
-	       take_states(run, run->fifo, states + before_wrap,
+	ret = take_states(run, run->fifo + at, states, before_wrap);
+	if (ret)
+		return ret;
+	return take_states(run, run->fifo, states + before_wrap,
 			   count - before_wrap);
 }
 
@@ -143,7 +146,8 @@ int spm_run_fill_memory(struct spm_run *run, u32 address,
 						 GFP_KERNEL_ACCOUNT);
 	if (!run->memory || !run->subprograms)
 		return -ENOMEM;
-	if (copy_from_user(run->memory + address, states, count * sizeof(*states)))
+	if (copy_from_user(run->memory + address, states,
+			   count * sizeof(*states)))
 		return -EFAULT;
 
 	notes = kvcalloc(count, sizeof(*notes), GFP_KERNEL_ACCOUNT);
@@ -163,7 +167,8 @@ int spm_run_drain_trace(struct spm_run *run, u32 tail,
 
 	lockdep_assert_held(&run->io_lock);
 
-	if (copy_to_user(edges, run->trace + at, before_wrap * sizeof(*edges)) ||
+	if (copy_to_user(edges, run->trace + at,
+			 before_wrap * sizeof(*edges)) ||
 	    copy_to_user(edges + before_wrap, run->trace,
 			 (count - before_wrap) * sizeof(*edges)))
 		return -EFAULT;

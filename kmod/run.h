@@ -88,7 +88,8 @@ void spm_run_put(struct spm_run *run);
  * or to the given position, which the caller then advances.
  */
 int spm_run_fill_fifo(struct spm_run *run, u32 head,
-		      const struct spectrometer_state __user *states, u32 count);
+		      const struct spectrometer_state __user *states,
+		      u32 count);
 int spm_run_fill_memory(struct spm_run *run, u32 address,
 			const struct spectrometer_state __user *states,
 			u32 count);

@@ -15,7 +15,7 @@
 
 enum spm_flaw {
 	SPM_FLAW_NONE,
-	/* An unknown op, flag or condition, or a field that the op cannot use */
+	/* An unknown op, flag or condition, or a field the op cannot use */
 	SPM_FLAW_MALFORMED,
 	SPM_FLAW_DURATION,
 	SPM_FLAW_STROBE,
@@ -83,7 +83,7 @@ struct spm_stepper {
 	__u32 repeats;
 	/* The part of it that comes next */
 	__u8 part;
-	/* In a subprogram: its address, the state's index, calls still to make */
+	/* In a subprogram: its address, the state's index, and calls left */
 	bool stored;
 	__u32 base;
 	__u32 index;

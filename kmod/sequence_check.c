@@ -228,7 +228,8 @@ static void walk(struct checker *checker, __u32 first, enum spm_flaw too_deep)
 		rest = notes[index];
 	} else if (notes[index].mark == level) {
 		/* Each state of an endless round leads to all the others. */
-		for (i = last; i != notes[index].previous; i = notes[i].previous)
+		for (i = last; i != notes[index].previous;
+		     i = notes[i].previous)
 			deepen(&rest, &notes[i]);
 	} else {
 		/* Back at an enclosing level, it would nest without end. */

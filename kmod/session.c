@@ -59,13 +59,14 @@ void spm_session_set_note(struct spm_session *session, const char *note,
 	if (!note[0] || !strcmp(note, page->status->note))
 		return;
 	strscpy_pad(spm_status_edit(page)->note, note, SPECTROMETER_NOTE_SIZE);
-	spm_event_add_pieces(session->events, SPECTROMETER_EVENT_NOTE, act, note,
-			     strlen(note));
+	spm_event_add_pieces(session->events, SPECTROMETER_EVENT_NOTE, act,
+			     note, strlen(note));
 }
 
 void spm_session_close(struct spm_session *session)
 {
-	struct spectrometer_status *status = spm_status_edit(session->events->page);
+	struct spectrometer_status *status =
+		spm_status_edit(session->events->page);
 
 	if (status->note[0])
 		memset(status->note, 0, sizeof(status->note));

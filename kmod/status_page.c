@@ -14,9 +14,10 @@
 #define STATUS_PGOFF (SPECTROMETER_STATUS_OFFSET >> PAGE_SHIFT)
 
 static_assert(PROC_TABLE_SIZE >= 1, "PROC_TABLE_SIZE must be at least 1");
-static_assert(MAX_STRING >= sizeof(PROC_PREFIX "4194304"),
+static_assert(sizeof(PROC_PREFIX "4194304") <= MAX_STRING,
 	      "MAX_STRING must hold /proc/ and the largest PID");
-static_assert(sizeof(struct shared_ownership_tag) <= SPECTROMETER_STATUS_OFFSET);
+static_assert(sizeof(struct shared_ownership_tag) <=
+	      SPECTROMETER_STATUS_OFFSET);
 
 int spm_status_init(struct spm_status_page *page)
 {
@@ -110,7 +111,8 @@ void spm_status_set_owner(struct spm_status_page *page,
 
 int spm_status_fill_slot(struct spm_status_page *page, pid_t pid)
 {
-	unsigned int slot = find_first_zero_bit(page->used_slots, PROC_TABLE_SIZE);
+	unsigned int slot =
+		find_first_zero_bit(page->used_slots, PROC_TABLE_SIZE);
 	unsigned int length = strlen(PROC_PREFIX), rest;
 	char *path;
 

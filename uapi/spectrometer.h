@@ -853,7 +853,7 @@ enum spectrometer_order_kind {
 	SPECTROMETER_ORDER_NONE = 0,
 	/* Fetch this run, if it is new, and play it. */
 	SPECTROMETER_ORDER_PLAY = 1,
-	/* Make the outputs idle at once, and report SPECTROMETER_REPORT_IDLE. */
+	/* Idle the outputs at once, and report SPECTROMETER_REPORT_IDLE. */
 	SPECTROMETER_ORDER_IDLE = 2,
 };
 
