@@ -25,6 +25,7 @@ struct spm_backend_host {
  *	other operations are passed, or an ERR_PTR().
  * @close: undoes @open, and leaves the outputs idle
  * @drive: sets the outputs. Without it, recording an edge is playing it.
+ * @confirm: comes with @drive; returns 0 if the outputs really are idle
  */
 struct spm_backend_ops {
 	struct spectrometer_abilities abilities;
@@ -35,6 +36,7 @@ struct spm_backend_ops {
 		      struct spectrometer_abilities *abilities);
 	void (*close)(void *hardware);
 	int (*drive)(void *hardware, u64 outputs);
+	int (*confirm)(void *hardware);
 };
 
 /**
@@ -52,6 +54,12 @@ struct spm_backend {
 	u64 limited_lines;
 	int error;
 };
+
+/* The lines with a longest on-time that are on in @outputs. */
+static inline u64 spm_limited_on(const struct spm_backend *backend, u64 outputs)
+{
+	return (outputs ^ backend->config.idle) & backend->limited_lines;
+}
 
 extern const struct spm_backend_ops spm_gpio_ops;
 

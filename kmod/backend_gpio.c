@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Real output lines, and a trigger input, through gpiolib. */
+#include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
 #include <linux/gpio/driver.h>
@@ -13,6 +14,9 @@
 #define OUTPUT_ID "output"
 #define TRIGGER_ID "trigger"
 
+/* How long a loaded pin may take to follow its driver */
+#define SETTLE_US 1000
+
 /**
  * struct spm_gpio - the lines that the module has taken
  * @host: told of triggers, and of the chip's removal
@@ -21,6 +25,7 @@
  * @removal: tells when @chip is about to lose its driver
  * @lock: guards the rest; never held while @removal is (un)registered
  * @outputs: NULL once they have been given back
+ * @reads_back: the chip tells the levels of its outputs; not all do
  * @left_idle: whether they were idle then
  * @trigger: the input, or NULL
  * @irq: its interrupt, or 0
@@ -32,6 +37,7 @@ struct spm_gpio {
 	struct notifier_block removal;
 	struct mutex lock; /* see above */
 	struct gpio_descs *outputs;
+	bool reads_back;
 	bool left_idle;
 	struct gpio_desc *trigger;
 	int irq;
@@ -40,6 +46,11 @@ struct spm_gpio {
 static u64 line_mask(const struct spectrometer_gpio_config *pins)
 {
 	return GENMASK_ULL(pins->nr_lines - 1, 0);
+}
+
+static bool is_zero(const void *bytes, size_t size)
+{
+	return !memchr_inv(bytes, 0, size);
 }
 
 static bool offsets_are_valid(const struct spectrometer_gpio_config *pins)
@@ -60,14 +71,17 @@ static bool offsets_are_valid(const struct spectrometer_gpio_config *pins)
 				return false;
 		}
 	}
-	return true;
+	return is_zero(pins->offsets + i,
+		       sizeof(pins->offsets) - i * sizeof(*pins->offsets));
 }
 
 static bool gpio_check(const struct spectrometer_backend_config *config)
 {
 	const struct spectrometer_gpio_config *pins = &config->gpio;
+	size_t length = strnlen(pins->chip, sizeof(pins->chip));
 
-	if (!pins->chip[0] || !memchr(pins->chip, '\0', sizeof(pins->chip)) ||
+	if (!length || length == sizeof(pins->chip) ||
+	    !is_zero(pins->chip + length, sizeof(pins->chip) - length) ||
 	    !pins->nr_lines || pins->nr_lines > SPECTROMETER_MAX_LINES ||
 	    pins->flags & ~(SPECTROMETER_GPIO_TRIGGER |
 			    SPECTROMETER_GPIO_TRIGGER_FALLING) ||
@@ -86,10 +100,32 @@ static int set_outputs(struct gpio_descs *outputs, u64 word)
 					      outputs->info, levels);
 }
 
-/* Most kernels hide a failed write, but not a failed read. */
-static bool chip_answers(struct gpio_descs *outputs)
+static bool reads_as(struct gpio_descs *outputs, u64 word)
 {
-	return gpiod_get_value_cansleep(outputs->desc[0]) >= 0;
+	unsigned int i;
+
+	for (i = 0; i < outputs->ndescs; i++) {
+		if (gpiod_get_value_cansleep(outputs->desc[i]) !=
+		    !!(word & BIT_ULL(i)))
+			return false;
+	}
+	return true;
+}
+
+static bool reads_idle(struct spm_gpio *gpio)
+{
+	if (reads_as(gpio->outputs, gpio->idle))
+		return true;
+	fsleep(SETTLE_US);
+	return reads_as(gpio->outputs, gpio->idle);
+}
+
+/* Most kernels hide a failed write, so only a read can tell. */
+static bool seems_idle(struct spm_gpio *gpio)
+{
+	if (!gpio->outputs)
+		return gpio->left_idle;
+	return !gpio->reads_back || reads_idle(gpio);
 }
 
 static void give_back_lines(struct spm_gpio *gpio)
@@ -97,7 +133,7 @@ static void give_back_lines(struct spm_gpio *gpio)
 	mutex_lock(&gpio->lock);
 	if (gpio->outputs) {
 		gpio->left_idle = !set_outputs(gpio->outputs, gpio->idle) &&
-				  chip_answers(gpio->outputs);
+				  seems_idle(gpio);
 		gpiod_put_array(gpio->outputs);
 		gpio->outputs = NULL;
 	}
@@ -125,8 +161,13 @@ static int chip_changed(struct notifier_block *block, unsigned long action,
 
 static int watch_chip(struct spm_gpio *gpio)
 {
-	struct device *chip = gpiod_to_chip(gpio->outputs->desc[0])->parent;
+	struct gpio_chip *provider = gpiod_to_chip(gpio->outputs->desc[0]);
+	struct device *chip;
 	int ret;
+
+	if (!provider)
+		return -ENODEV;
+	chip = provider->parent;
 
 	/* Without a device on a bus, the chip has no driver to lose. */
 	while (chip && !chip->bus)
@@ -190,6 +231,7 @@ static int take_outputs(struct spm_gpio *gpio)
 	for (i = 0; i < outputs->ndescs && !ret; i++)
 		ret = gpiod_direction_output(outputs->desc[i],
 					     !!(gpio->idle & BIT_ULL(i)));
+	gpio->reads_back = !ret && reads_idle(gpio);
 	return ret;
 }
 
@@ -281,6 +323,17 @@ static int gpio_drive(void *hardware, u64 outputs)
 	return ret;
 }
 
+static int gpio_confirm(void *hardware)
+{
+	struct spm_gpio *gpio = hardware;
+	bool idle;
+
+	mutex_lock(&gpio->lock);
+	idle = seems_idle(gpio);
+	mutex_unlock(&gpio->lock);
+	return idle ? 0 : -EIO;
+}
+
 const struct spm_backend_ops spm_gpio_ops = {
 	.abilities = {
 		/* No host keeps a sleeping thread to a finer schedule. */
@@ -292,4 +345,5 @@ const struct spm_backend_ops spm_gpio_ops = {
 	.open = gpio_open,
 	.close = gpio_close,
 	.drive = gpio_drive,
+	.confirm = gpio_confirm,
 };

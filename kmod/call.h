@@ -8,6 +8,8 @@
 /**
  * struct spm_client - an open descriptor; it grants nothing
  * @inst: the instrument
+ * @poll: woken for its run and its orders. Anyone may poll the device, without
+ *	limit, so the programmer wakes no queue that others can join.
  * @read_lock: keeps readers of events in order; outside the instrument's lock,
  *	which guards the rest
  * @last_event: the newest event that it has read or passed over
@@ -18,6 +20,7 @@
  */
 struct spm_client {
 	struct spm_instrument *inst;
+	struct wait_queue_head poll;
 	struct mutex read_lock; /* see above */
 	u64 last_event;
 	struct spm_run *run;
@@ -51,6 +54,12 @@ struct spm_call {
 	uid_t overridden;
 };
 
+/* Under the lock: whether it is the external player now. */
+static inline bool spm_client_plays(const struct spm_client *client)
+{
+	return client->inst->programmer.external == &client->poll;
+}
+
 /* Takes the lock, whatever it returns, and asks the permission table. */
 static inline int spm_call_enter(struct spm_call *call)
 	__acquires(&call->inst->lock)
@@ -70,6 +79,7 @@ void spm_call_note_override(struct spm_call *call);
 void spm_call_audit(const struct spm_call *call, const char *name);
 
 #define spm_is_text(array) (!!memchr(array, '\0', sizeof(array)))
+#define spm_is_zero(array) (!memchr_inv(array, 0, sizeof(array)))
 
 /* The handlers, named after their ioctls */
 int spm_call_get_caller(struct spm_call *call, void *arg);

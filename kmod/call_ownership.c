@@ -24,7 +24,8 @@ static bool claim_is_valid(const struct spectrometer_claim *claim, u32 flags)
 	       (claim->flags & SPECTROMETER_CLAIM_PROJECT || !claim->project) &&
 	       labels_are_valid(claim->flags, claim->session, claim->tag,
 				claim->tag_size) &&
-	       !claim->reserved && spm_is_text(claim->note);
+	       !claim->reserved && !claim->spare[0] && !claim->spare[1] &&
+	       spm_is_text(claim->note);
 }
 
 /* Returns NULL for an empty tag. */
@@ -160,6 +161,7 @@ int spm_call_run_begin(struct spm_call *call, void *arg)
 	run = spm_run_alloc(begin, task_tgid(current), call->caller.uid);
 	if (!run)
 		return -ENOMEM;
+	run->poll = &call->client->poll;
 	ret = make_claim(call, &begin->claim, &run);
 	spm_run_put(run);
 	return ret;

@@ -16,12 +16,12 @@ static int attach(struct spm_call *call,
 
 	if (!prog->backend.ops->external)
 		return -ENODEV;
-	if (inst->external && inst->external != call->client)
+	if (prog->external && !spm_client_plays(call->client))
 		return -EBUSY;
 	if (prog->run)
 		return -EINPROGRESS;
 	call->client->is_player = true;
-	inst->external = call->client;
+	prog->external = &call->client->poll;
 	inst->external_order = prog->order;
 	spm_programmer_declare(prog, can, call->act);
 	return 0;
@@ -33,7 +33,8 @@ int spm_call_player_attach(struct spm_call *call, void *arg)
 	int ret;
 
 	if (!can->lines || can->features & ~PLAYER_FEATURES || can->reserved ||
-	    !can->name[0] || !spm_is_text(can->name))
+	    !can->name[0] || !spm_is_text(can->name) ||
+	    !spm_is_zero(can->spare))
 		return -EINVAL;
 
 	ret = spm_call_permit(call);
@@ -57,7 +58,7 @@ void spm_external_detach(struct spm_instrument *inst, u64 now)
 
 	lockdep_assert_held(&inst->lock);
 
-	inst->external = NULL;
+	prog->external = NULL;
 	if (prog->run && prog->run->started)
 		spm_programmer_fault(prog, SPECTROMETER_CAUSE_BACKEND, now);
 	spm_programmer_withdraw(prog, -ENOTCONN, SPM_ACT_OF_NOBODY(now));
@@ -69,7 +70,7 @@ static int enter_as_player(struct spm_call *call) __acquires(&call->inst->lock)
 
 	if (ret)
 		return ret;
-	call->client->is_player = call->inst->external == call->client;
+	call->client->is_player = spm_client_plays(call->client);
 	return call->client->is_player ? 0 : -ENOTCONN;
 }
 

@@ -29,6 +29,7 @@ static int device_open(struct inode *inode, struct file *file)
 	if (!client)
 		return -ENOMEM;
 	client->inst = inst;
+	init_waitqueue_head(&client->poll);
 	mutex_init(&client->read_lock);
 	spin_lock_irq(&inst->lock);
 	client->last_event = inst->events.last;
@@ -44,11 +45,14 @@ static int device_release(struct inode *inode, struct file *file)
 	struct spm_client *client = file->private_data;
 	struct spm_instrument *inst = client->inst;
 	u64 now = spm_lock(inst);
+	struct spm_run *run = inst->programmer.run;
 
 	if (inst->guard == client)
 		spm_guard_detach(inst, now);
-	if (inst->external == client)
+	if (spm_client_plays(client))
 		spm_external_detach(inst, now);
+	if (run && run->poll == &client->poll)
+		run->poll = NULL;
 	spm_unlock(inst, now);
 
 	spm_run_put(client->run);
@@ -154,8 +158,7 @@ static __poll_t device_poll(struct file *file, poll_table *wait)
 	__poll_t ready = 0;
 
 	poll_wait(file, &inst->events.readers, wait);
-	poll_wait(file, &inst->programmer.users, wait);
-	poll_wait(file, &inst->programmer.players, wait);
+	poll_wait(file, &client->poll, wait);
 
 	spin_lock_irq(&inst->lock);
 	if (client->last_event != inst->events.last)
@@ -163,7 +166,7 @@ static __poll_t device_poll(struct file *file, poll_table *wait)
 	if (client->run)
 		ready |= poll_run(client->run);
 	if (client->is_player &&
-	    (inst->external != client ||
+	    (!spm_client_plays(client) ||
 	     inst->external_order != inst->programmer.order))
 		ready |= EPOLLPRI;
 	spin_unlock_irq(&inst->lock);

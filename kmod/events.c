@@ -9,6 +9,14 @@
 #include "events.h"
 #include "process.h"
 
+static void wake_readers(struct work_struct *work)
+{
+	struct spm_events *events =
+		container_of(work, struct spm_events, herald);
+
+	wake_up_poll(&events->readers, EPOLLIN | EPOLLRDNORM);
+}
+
 int spm_events_init(struct spm_events *events, struct spm_status_page *page)
 {
 	size_t count = SPECTROMETER_KEPT_EVENTS + SPECTROMETER_KEPT_REFUSALS;
@@ -19,11 +27,13 @@ int spm_events_init(struct spm_events *events, struct spm_status_page *page)
 	events->refusals = events->changes + SPECTROMETER_KEPT_EVENTS;
 	events->page = page;
 	init_waitqueue_head(&events->readers);
+	INIT_WORK(&events->herald, wake_readers);
 	return 0;
 }
 
 void spm_events_destroy(struct spm_events *events)
 {
+	cancel_work_sync(&events->herald);
 	vfree(events->changes);
 }
 
@@ -128,7 +138,7 @@ void spm_events_announce(struct spm_events *events)
 	events->announced = events->last;
 	/* A reader joins the queue before it takes the lock to look. */
 	if (waitqueue_active(&events->readers))
-		wake_up_poll(&events->readers, EPOLLIN | EPOLLRDNORM);
+		schedule_work(&events->herald);
 }
 
 /* Counts from the oldest slot. Unused ones come first, and are numbered 0. */

@@ -3,6 +3,7 @@
 #define SPM_EVENTS_H
 
 #include <linux/wait.h>
+#include <linux/workqueue.h>
 
 #include "status_page.h"
 
@@ -27,6 +28,7 @@ struct spm_act {
  * @last_change: how many changes there have been
  * @announced: the newest event that @readers were woken for
  * @readers: those who read or poll
+ * @herald: wakes them. Anyone can make that slow, so it is done off the lock.
  */
 struct spm_events {
 	struct spm_status_page *page;
@@ -37,6 +39,7 @@ struct spm_events {
 	u64 last_change;
 	u64 announced;
 	struct wait_queue_head readers;
+	struct work_struct herald;
 };
 
 int spm_events_init(struct spm_events *events, struct spm_status_page *page);
@@ -53,7 +56,7 @@ void spm_event_add_pieces(struct spm_events *events,
 void spm_event_add_refusal(struct spm_events *events, struct spm_act act,
 			   struct pid *pid, unsigned int call, int error);
 
-/* Wakes the readers if there is anything new. */
+/* Has the readers woken if there is anything new. */
 void spm_events_announce(struct spm_events *events);
 
 /* Copies the oldest event kept that is newer than @after, if there is one. */

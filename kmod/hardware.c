@@ -96,8 +96,8 @@ static void open_backend(struct spm_instrument *inst,
 	else
 		spm_programmer_declare(prog, &abilities, act);
 	/* Any external player was attached under the old configuration. */
-	inst->external = NULL;
 	spm_programmer_call_player(prog);
+	prog->external = NULL;
 	spm_unlock(inst, act.now);
 }
 

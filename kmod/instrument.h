@@ -20,8 +20,7 @@ struct spm_client;
  * @programmer: runs and the back end
  * @ownership: the owner, holders and waiters
  * @guard: the descriptor that guards other devices, or NULL
- * @external: the descriptor that plays for the external back end, or NULL
- * @external_order: the programmer's order that it has seen
+ * @external_order: the programmer's order that the external player has seen
  * @pinned: the module is, because an ownership outlives its descriptors
  * @alarm_ns: when @alarm is set for, or SPM_NEVER
  * @backend_lock: held, outside @lock, to change the back end or drive its lines
@@ -39,7 +38,6 @@ struct spm_instrument {
 	struct spm_programmer programmer;
 	struct spm_ownership ownership;
 	struct spm_client *guard;
-	struct spm_client *external;
 	u32 external_order;
 	bool pinned;
 	u64 alarm_ns;

@@ -15,9 +15,15 @@ static struct spm_instrument *instrument;
 static int veto_suspend(struct notifier_block *block, unsigned long action,
 			void *unused)
 {
-	if (action != PM_SUSPEND_PREPARE && action != PM_HIBERNATION_PREPARE)
-		return NOTIFY_DONE;
-	if (!READ_ONCE(instrument->programmer.run))
+	bool asked = action == PM_SUSPEND_PREPARE ||
+		     action == PM_HIBERNATION_PREPARE;
+	struct spm_programmer *prog = &instrument->programmer;
+	u64 now = spm_lock(instrument);
+	bool vetoed = asked && prog->run;
+
+	prog->suspending = asked && !vetoed;
+	spm_unlock(instrument, now);
+	if (!vetoed)
 		return NOTIFY_OK;
 	pr_notice(KBUILD_MODNAME ": not suspending during a run\n");
 	return notifier_from_errno(-EBUSY);

@@ -280,7 +280,9 @@ static int check_room(const struct spm_ownership *own,
 	}
 	if (!waiter->run || !own->programmer->run)
 		return 0;
-	if (!waiter->claim->wait_ns && spm_programmer_is_live(own->programmer))
+	/* A run cannot wait for its own process to feed or collect another. */
+	if ((!waiter->claim->wait_ns || waiter->holder == own->runner) &&
+	    spm_programmer_is_live(own->programmer))
 		return -EINPROGRESS;
 	return queues_are_full(own) ? -ENOBUFS : 0;
 }
@@ -295,6 +297,10 @@ static int admit(struct spm_ownership *own, struct spm_waiter *waiter,
 
 	waiter->holder = spm_holders_find(&own->holders, pid);
 	ret = check_room(own, waiter, project);
+	if (ret == -EDQUOT && spm_is_owned(own))
+		spm_quota_request(&own->quota, own->policy, project,
+				  own->holders.count + 1, &own->holders,
+				  own->events, now);
 	if (ret)
 		return ret;
 
@@ -355,6 +361,8 @@ static void give_turn(struct spm_ownership *own, struct spm_waiter *waiter,
 
 	if (!ret) {
 		spm_queue_leave(&own->queues, waiter, now);
+		/* A run takes a new place in the queue for the programmer. */
+		waiter->ticket = 0;
 		ret = admit(own, waiter, project, now);
 	}
 	if (ret != SPM_UNDECIDED)
@@ -413,13 +421,15 @@ int spm_ownership_hand_over(struct spm_ownership *own, uid_t heir,
 {
 	struct list_head *claims = spm_queue_of_user(&own->queues, heir);
 	struct spm_waiter *waiter, *next;
+	u32 project;
 
 	if (own->programmer->run)
 		return -EINPROGRESS;
 	if (is_faulted(own))
 		return -EIO;
 	list_for_each_entry_safe(waiter, next, claims, by_user) {
-		if (waiter->uid == heir &&
+		if (waiter->uid == heir && !vet(own, waiter, &project) &&
+		    spm_quota_admits(own->policy, project, 1) &&
 		    spm_queue_still_wants(&own->queues, waiter, act.now)) {
 			own->heir = heir;
 			drop_all_holds(own, SPECTROMETER_ENDING_HANDOVER, act);

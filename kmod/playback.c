@@ -17,18 +17,12 @@ static bool outputs_are_idle(const struct spm_programmer *prog)
 	return prog->outputs == prog->backend.config.idle;
 }
 
-static u64 limited_lines_on(const struct spm_programmer *prog, u64 outputs)
-{
-	return (outputs ^ prog->backend.config.idle) &
-	       prog->backend.limited_lines;
-}
-
 /* Until when @outputs may last if set at @time, and which line says so. */
 static u64 on_time_deadline(const struct spm_programmer *prog, u64 outputs,
 			    u64 time, unsigned int *first_line)
 {
-	u64 already_on = limited_lines_on(prog, prog->outputs);
-	u64 lines = limited_lines_on(prog, outputs);
+	u64 already_on = spm_limited_on(&prog->backend, prog->outputs);
+	u64 lines = spm_limited_on(&prog->backend, outputs);
 	u64 first = SPM_NEVER;
 
 	for (; lines; lines &= lines - 1) {
@@ -60,8 +54,8 @@ static void fail_on_time(struct spm_programmer *prog, unsigned int line,
 static void show_step(struct spm_programmer *prog, u64 time)
 {
 	struct spm_run *run = prog->run;
-	u64 rising = limited_lines_on(prog, run->step.outputs) &
-		     ~limited_lines_on(prog, prog->outputs);
+	u64 rising = spm_limited_on(&prog->backend, run->step.outputs) &
+		     ~spm_limited_on(&prog->backend, prog->outputs);
 
 	for (; rising; rising &= rising - 1)
 		run->on_since_ns[__ffs64(rising)] = time;
@@ -152,7 +146,7 @@ static bool fetch_step(struct spm_programmer *prog, u64 now)
 }
 
 /* A step that would outlast an on-time limit is not begun at all. */
-static void begin_step(struct spm_programmer *prog, bool triggered, u64 now)
+static void begin_step(struct spm_programmer *prog, u64 now)
 {
 	struct spm_run *run = prog->run;
 	u64 time = run->due_ns;
@@ -167,12 +161,14 @@ static void begin_step(struct spm_programmer *prog, bool triggered, u64 now)
 	run->info.played_ns += time - run->began_ns;
 	run_clock(run, time, run->step.duration_ns);
 
-	if (!run->step.duration_ns && !triggered) {
+	if (!run->step.duration_ns && !run->pretriggered) {
 		spm_programmer_stop_clock(prog, time);
 		run->awaits_trigger = true;
 		spm_programmer_set_state(prog, SPECTROMETER_WAITING,
 					 SPM_ACT_OF_NOBODY(now));
 	}
+	run->pretriggered = false;
+
 	/* A request that came during a strobe need not sit out an idle rest. */
 	if (run->info.request && outputs_are_idle(prog)) {
 		spm_programmer_stop_clock(prog, time);
@@ -180,12 +176,12 @@ static void begin_step(struct spm_programmer *prog, bool triggered, u64 now)
 	}
 }
 
-static void take_step(struct spm_programmer *prog, bool triggered, u64 now)
+static void take_step(struct spm_programmer *prog, u64 now)
 {
 	if (!prog->run->step.rest_ns && !finish_state(prog, now))
 		return;
 	if (fetch_step(prog, now))
-		begin_step(prog, triggered, now);
+		begin_step(prog, now);
 }
 
 static void start(struct spm_programmer *prog, u64 now)
@@ -193,7 +189,7 @@ static void start(struct spm_programmer *prog, u64 now)
 	struct spm_run *run = prog->run;
 
 	run->info.started_ns = now;
-	take_step(prog, run->flags & SPECTROMETER_BEGIN_TRIGGERED, now);
+	take_step(prog, now);
 	/* A trace opens with the outputs at time 0, even if they stay idle. */
 	if (!run->trace_ring.head)
 		spm_run_record_edge(run, now, prog->outputs);
@@ -245,7 +241,7 @@ static u64 take_due_steps(struct spm_programmer *prog, u64 now)
 		before = prog->outputs;
 		due = run->due_ns;
 		if (run->info.started_ns)
-			take_step(prog, false, now);
+			take_step(prog, now);
 		else
 			start(prog, now);
 		if (prog->outputs == before)
@@ -267,7 +263,10 @@ u64 spm_playback_advance(struct spm_programmer *prog, u64 now)
 		return 0;
 
 	if (prog->state == SPECTROMETER_WAITING) {
-		on_time_deadline(prog, prog->outputs, 0, &line);
+		u64 limit = on_time_deadline(prog, prog->outputs, 0, &line);
+
+		/* The trace has the return to idle as it was scheduled. */
+		run_clock(run, limit, 0);
 		fail_on_time(prog, line, now);
 	} else {
 		if (!run->clock_runs)
@@ -355,7 +354,7 @@ int spm_playback_continue(struct spm_programmer *prog, struct spm_act act)
 	if (run->info.request == SPECTROMETER_REQUEST_PAUSE) {
 		run->info.request = SPECTROMETER_REQUEST_NONE;
 		note_request(prog, SPECTROMETER_REQUEST_NONE, 0, act);
-		wake_up_all(&prog->users);
+		spm_programmer_wake_users(prog);
 		return 0;
 	}
 	if (prog->state != SPECTROMETER_PAUSED)

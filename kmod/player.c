@@ -4,7 +4,7 @@
  * than a timer, because setting a line may sleep.
  */
 #include <linux/kthread.h>
-#include <linux/poll.h>
+#include <linux/string.h>
 
 #include "playback.h"
 #include "player.h"
@@ -12,8 +12,16 @@
 /* The simulator has no edge to be on time for, so it takes steps in batches. */
 #define BATCH_NS (200 * NSEC_PER_USEC)
 
-/* A program that the CPU cannot keep up with must still leave it to others. */
+/* In states or edges; see has_work_for_user() */
+#define WORTH_WAKING 1024
+
+/*
+ * A program that the CPU cannot keep up with must still leave it to others. A
+ * rest must not stretch a pulse on a line that has a longest on-time, so it is
+ * put off while one is on. A run that leaves no gap for it ends as an error.
+ */
 #define STINT_NS (4 * NSEC_PER_MSEC)
+#define LONGEST_STINT_NS (100 * NSEC_PER_MSEC)
 #define REST_NS (500 * NSEC_PER_USEC)
 
 /* The most that it wakes early, to spin until an edge is due */
@@ -25,18 +33,22 @@
  * @order: the programmer's order when it last looked
  * @due_ns: when it next has something to do
  * @real_lines: the back end has them
+ * @may_rest: none of them that has a longest on-time is on
  * @lead_ns: how long waking has lately taken, at worst
  * @switches: its count of voluntary context switches at @awake_ns
  * @awake_ns: since when it has not slept
+ * @stint_ns: for how long that was, if it is not about to sleep
  */
 struct player {
 	struct spm_instrument *inst;
 	u32 order;
 	u64 due_ns;
 	bool real_lines;
+	bool may_rest;
 	u64 lead_ns;
 	unsigned long switches;
 	u64 awake_ns;
+	u64 stint_ns;
 };
 
 static bool must_drive(const struct spm_programmer *prog)
@@ -62,54 +74,103 @@ static void note_driven(struct spm_programmer *prog, u64 outputs, int error,
 	spm_programmer_publish(prog);
 }
 
-/* Decides what is next, and drops the lock. */
+/* Only this thread drives, so no edge can be on its way to the lines. */
+static bool must_confirm(const struct spm_programmer *prog)
+{
+	return prog->backend.ops->drive && spm_programmer_wants_idle(prog) &&
+	       !must_drive(prog) && !prog->unsure;
+}
+
+/* These two drop the lock meanwhile, and return the time. */
+static u64 drive(struct spm_instrument *inst, u64 now)
+	__must_hold(&inst->lock)
+{
+	struct spm_programmer *prog = &inst->programmer;
+	u64 outputs = prog->outputs;
+	int error;
+
+	spm_unlock(inst, now);
+	error = prog->backend.ops->drive(inst->hardware, outputs);
+	now = spm_lock(inst);
+	note_driven(prog, outputs, error, now);
+	return now;
+}
+
+static u64 confirm(struct spm_instrument *inst, u64 now)
+	__must_hold(&inst->lock)
+{
+	struct spm_programmer *prog = &inst->programmer;
+	int error;
+
+	spm_unlock(inst, now);
+	error = prog->backend.ops->confirm(inst->hardware);
+	now = spm_lock(inst);
+	if (error)
+		note_driven(prog, prog->driven, error, now);
+	else
+		spm_programmer_confirm(prog, now);
+	return now;
+}
+
+/* Between close edges, waking the run's process must be worth the time. */
+static bool has_work_for_user(const struct spm_run *run, bool hurried)
+{
+	u32 room = SPECTROMETER_FIFO_STATES - spm_ring_used(&run->fifo_ring);
+	u32 least = hurried ? WORTH_WAKING : 1;
+
+	return (!run->complete && room >= least) ||
+	       spm_ring_used(&run->trace_ring) >= least;
+}
+
+static void give_up(struct spm_programmer *prog, u64 now)
+{
+	strscpy(prog->run->info.message, "the CPU cannot keep up with it",
+		sizeof(prog->run->info.message));
+	spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR,
+			   SPECTROMETER_CAUSE_BACKEND, SPM_ACT_OF_NOBODY(now));
+}
+
 static void look_ahead(struct player *player, u64 now)
-	__releases(&player->inst->lock)
 {
 	struct spm_programmer *prog = &player->inst->programmer;
-	struct spm_run *run = prog->run;
-	__poll_t news = 0;
 
-	/* Only this thread drives, so no edge is on its way to the lines. */
 	player->real_lines = prog->backend.ops->drive;
-	if (player->real_lines && !must_drive(prog) && !prog->unsure)
-		spm_programmer_confirm(prog, now);
+	player->may_rest = !player->real_lines ||
+			   !spm_limited_on(&prog->backend, prog->driven);
+	if (!player->may_rest && spm_programmer_is_live(prog) &&
+	    player->stint_ns > LONGEST_STINT_NS)
+		give_up(prog, now);
 
 	player->order = prog->order;
-	player->due_ns = must_drive(prog) ? 0 : spm_playback_due(prog);
+	if (must_drive(prog) || must_confirm(prog))
+		player->due_ns = 0;
+	else
+		player->due_ns = spm_playback_due(prog);
 
-	if (run && !run->complete)
-		news |= EPOLLOUT | EPOLLWRNORM;
-	if (run && spm_ring_used(&run->trace_ring))
-		news |= EPOLLRDBAND;
-	if (prog->state == SPECTROMETER_PAUSED)
-		news |= EPOLLPRI;
-	spm_unlock(player->inst, now);
-
-	if (news && wq_has_sleeper(&prog->users))
-		__wake_up(&prog->users, TASK_NORMAL, 0, poll_to_key(news));
+	if (prog->state == SPECTROMETER_PAUSED ||
+	    (prog->run &&
+	     has_work_for_user(prog->run, player->due_ns < now + BATCH_NS)))
+		spm_programmer_wake_users(prog);
 }
 
 static void play(struct player *player)
 {
 	struct spm_instrument *inst = player->inst;
 	struct spm_programmer *prog = &inst->programmer;
-	u64 now, edge_due, outputs;
-	int error;
+	u64 now, edge_due;
 
 	mutex_lock(&inst->backend_lock);
 	now = spm_lock(inst);
 	edge_due = spm_playback_advance(prog, now);
 	if (must_drive(prog)) {
-		outputs = prog->outputs;
-		spm_unlock(inst, now);
-		error = prog->backend.ops->drive(inst->hardware, outputs);
-		now = spm_lock(inst);
-		note_driven(prog, outputs, error, now);
+		now = drive(inst, now);
 		if (edge_due)
 			spm_playback_note_lateness(prog, now - edge_due, now);
 	}
+	if (must_confirm(prog))
+		now = confirm(inst, now);
 	look_ahead(player, now);
+	spm_unlock(inst, now);
 	mutex_unlock(&inst->backend_lock);
 }
 
@@ -161,11 +222,15 @@ static void wait_for_work(struct player *player)
 		player->switches = current->nvcsw;
 		player->awake_ns = now;
 	}
+	if (player->due_ns < now + REST_NS)
+		player->stint_ns = now - player->awake_ns;
+	else
+		player->stint_ns = 0;
 
 	if (player->due_ns == SPM_NEVER)
 		sleep_until(player, SPM_NEVER);
-	else if (player->due_ns && now - player->awake_ns > STINT_NS &&
-		 player->due_ns < now + REST_NS)
+	else if (player->due_ns && player->may_rest &&
+		 player->stint_ns > STINT_NS)
 		sleep_until(player, now + REST_NS);
 	else if (player->due_ns <= now)
 		cond_resched();

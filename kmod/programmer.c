@@ -46,13 +46,12 @@ static void set_availability(struct spm_programmer *prog,
 {
 	struct spectrometer_event *event;
 
-	if (error) {
+	if (error)
 		prog->backend.abilities = (struct spectrometer_abilities){};
-		strscpy(prog->backend.abilities.name, abilities->name,
-			sizeof(abilities->name));
-	} else {
+	else
 		prog->backend.abilities = *abilities;
-	}
+	strscpy_pad(prog->backend.abilities.name, abilities->name,
+		    sizeof(abilities->name));
 	prog->backend.error = error;
 	publish_backend(prog);
 
@@ -116,6 +115,15 @@ void spm_programmer_call_player(struct spm_programmer *prog)
 {
 	WRITE_ONCE(prog->order, prog->order + 1);
 	wake_up_all(&prog->players);
+	if (prog->external)
+		wake_up_all(prog->external);
+}
+
+void spm_programmer_wake_users(struct spm_programmer *prog)
+{
+	wake_up_all(&prog->users);
+	if (prog->run && prog->run->poll)
+		wake_up_all(prog->run->poll);
 }
 
 void spm_programmer_set_state(struct spm_programmer *prog,
@@ -130,7 +138,7 @@ void spm_programmer_set_state(struct spm_programmer *prog,
 	spm_programmer_publish(prog);
 	event = spm_event_add(prog->events, SPECTROMETER_EVENT_PROGRAMMER, act);
 	event->code = state;
-	wake_up_all(&prog->users);
+	spm_programmer_wake_users(prog);
 }
 
 void spm_programmer_set_outputs(struct spm_programmer *prog, u64 outputs,
@@ -162,7 +170,7 @@ int spm_programmer_vet(const struct spm_programmer *prog,
 {
 	if (prog->state == SPECTROMETER_FAULTED)
 		return -EIO;
-	if (prog->backend.error)
+	if (prog->backend.error || prog->suspending)
 		return -ENODEV;
 	if (run->flags & SPECTROMETER_BEGIN_TRACE &&
 	    !(prog->backend.abilities.features & SPECTROMETER_CAN_TRACE))
@@ -279,6 +287,7 @@ static void hand_out_result(struct spm_programmer *prog, u64 now)
 
 	status->last_run = run->info;
 	status->run = (struct spectrometer_run_info){};
+	spm_programmer_wake_users(prog);
 	list_add(&run->spent, &prog->spent);
 	prog->run = NULL;
 	prog->confirm_by_ns = SPM_NEVER;

@@ -23,8 +23,10 @@
  * @driven: what they were last set to
  * @unsure: and that failed
  * @order: rises whenever a player has something new to do
- * @players: woken then
- * @users: woken when the state changes, or the run's buffers move
+ * @players: the module's own player, woken then
+ * @external: likewise, the poll queue of the external player; NULL for none
+ * @users: calls that sleep until the state changes, or the run's buffers move
+ * @suspending: the host is, so no run may begin
  */
 struct spm_programmer {
 	struct spm_events *events;
@@ -40,7 +42,9 @@ struct spm_programmer {
 	bool unsure;
 	u32 order;
 	struct wait_queue_head players;
+	struct wait_queue_head *external;
 	struct wait_queue_head users;
+	bool suspending;
 };
 
 /* Whether there is a run that nothing has ended yet. */
@@ -104,6 +108,7 @@ void spm_programmer_set_outputs(struct spm_programmer *prog, u64 outputs,
 /* Counts the time played so far, and returns the time on the run's schedule. */
 u64 spm_programmer_stop_clock(struct spm_programmer *prog, u64 now);
 void spm_programmer_call_player(struct spm_programmer *prog);
+void spm_programmer_wake_users(struct spm_programmer *prog);
 void spm_programmer_publish(struct spm_programmer *prog);
 
 #endif

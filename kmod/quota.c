@@ -61,6 +61,21 @@ static void cross(const struct spectrometer_threshold *threshold,
 		spm_holders_broadcast(holders, threshold->signal);
 }
 
+void spm_quota_request(struct spm_quota *quota, const struct spm_policy *policy,
+		       u32 project, u32 count, struct spm_holders *holders,
+		       struct spm_events *events, u64 now)
+{
+	const struct spectrometer_threshold *threshold;
+
+	for_each_threshold(threshold, policy, project,
+			   SPECTROMETER_RESOURCE_HOLDERS, quota->holders) {
+		if (threshold->value >= count)
+			break;
+		quota->holders = threshold->value + 1;
+		cross(threshold, holders, events, now);
+	}
+}
+
 void spm_quota_update(struct spm_quota *quota, const struct spm_policy *policy,
 		      const struct spectrometer_owner *owner,
 		      struct spm_holders *holders, struct spm_events *events,
@@ -78,12 +93,6 @@ void spm_quota_update(struct spm_quota *quota, const struct spm_policy *policy,
 		quota->seconds = threshold->value + 1;
 		cross(threshold, holders, events, now);
 	}
-
-	for_each_threshold(threshold, policy, owner->project,
-			   SPECTROMETER_RESOURCE_HOLDERS, quota->holders) {
-		if (threshold->value >= holders->count)
-			break;
-		quota->holders = threshold->value + 1;
-		cross(threshold, holders, events, now);
-	}
+	spm_quota_request(quota, policy, owner->project, holders->count,
+			  holders, events, now);
 }

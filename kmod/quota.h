@@ -28,7 +28,13 @@ bool spm_quota_admits(const struct spm_policy *policy, u32 project,
 u64 spm_quota_expiry(const struct spm_policy *policy,
 		     const struct spectrometer_owner *owner);
 
-/* Records, and signals for, each threshold that is newly crossed. */
+/*
+ * These record, and signal for, each threshold that is newly crossed: by a
+ * request for @count holders, granted or not; and by the ownership as it is.
+ */
+void spm_quota_request(struct spm_quota *quota, const struct spm_policy *policy,
+		       u32 project, u32 count, struct spm_holders *holders,
+		       struct spm_events *events, u64 now);
 void spm_quota_update(struct spm_quota *quota, const struct spm_policy *policy,
 		      const struct spectrometer_owner *owner,
 		      struct spm_holders *holders, struct spm_events *events,

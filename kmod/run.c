@@ -19,6 +19,7 @@ struct spm_run *spm_run_alloc(const struct spectrometer_begin *begin,
 	mutex_init(&run->io_lock);
 	run->process = get_pid(process);
 	run->flags = begin->flags;
+	run->pretriggered = begin->flags & SPECTROMETER_BEGIN_TRIGGERED;
 	run->max_late_ns = begin->max_late_ns;
 	run->info.uid = uid;
 	run->info.ended_by = SPECTROMETER_NO_UID;

@@ -9,6 +9,7 @@
 #include "sequence.h"
 
 struct pid;
+struct wait_queue_head;
 
 #define SPM_NEVER U64_MAX
 
@@ -51,6 +52,8 @@ struct spm_run {
 
 	/* The rest is under the instrument's lock. */
 	struct spectrometer_run_info info;
+	/* Of its descriptor, or NULL; valid only while it is in progress */
+	struct wait_queue_head *poll;
 	struct spm_ring fifo_ring;
 	struct spm_ring trace_ring;
 	u32 nr_stored;
@@ -66,6 +69,8 @@ struct spm_run {
 
 	struct spm_stepper stepper;
 	struct spm_step step;
+	/* No step has begun, and the start counts as a trigger. */
+	bool pretriggered;
 	/* The step is a wait that has had no trigger. */
 	bool awaits_trigger;
 	/* While the clock runs, the step lasts from began_ns until due_ns. */

@@ -2,7 +2,9 @@
 /* The two read-only mappings: the legacy structure and the status page. */
 #include <linux/math64.h>
 #include <linux/mm.h>
+#include <linux/personality.h>
 #include <linux/random.h>
+#include <linux/sched.h>
 #include <linux/vmalloc.h>
 
 #include "compat.h"
@@ -73,13 +75,17 @@ static const struct vm_operations_struct vm_ops = {
 /* The mapping holds the file, and the file holds the module. */
 int spm_status_mmap(struct spm_status_page *page, struct vm_area_struct *vma)
 {
-	if (vma->vm_flags & (VM_WRITE | VM_EXEC))
+	if (vma->vm_flags & VM_WRITE)
+		return -EACCES;
+	/* Old 32-bit programs get VM_EXEC without asking for it. */
+	if (vma->vm_flags & VM_EXEC &&
+	    !(current->personality & READ_IMPLIES_EXEC))
 		return -EACCES;
 	if (!find_area(page, vma->vm_pgoff, vma_pages(vma)))
 		return -EINVAL;
 
 	/* Without VM_MAYWRITE, mprotect() and a debugger's writes fail too. */
-	vm_flags_clear(vma, VM_MAYWRITE | VM_MAYEXEC);
+	vm_flags_clear(vma, VM_MAYWRITE | VM_EXEC | VM_MAYEXEC);
 	vm_flags_set(vma, VM_DONTEXPAND | VM_DONTDUMP);
 	vma->vm_private_data = page;
 	vma->vm_ops = &vm_ops;

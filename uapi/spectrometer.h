@@ -4,12 +4,15 @@
  *
  * 32- and 64-bit callers share one layout. A call's argument can grow: its size
  * is part of the ioctl number, and bytes that the module does not know must be
- * zero (E2BIG). Unknown flags and non-zero reserved fields are EINVAL. A call
+ * zero (E2BIG). A structure that is embedded in another, is an array's element
+ * or is read() keeps its size, and gains fields from its spare ones. Unknown
+ * flags, and reserved or spare fields that are not zero, are EINVAL. A call
  * that fails changes nothing, unless its description says otherwise.
  *
  * Uids are those of the initial user namespace. Times named *_real_ns are on
- * CLOCK_REALTIME, other points in time on CLOCK_MONOTONIC. Text ends in a NUL
- * and is passed on unexamined: escape it before showing it.
+ * CLOCK_REALTIME, other points in time on the initial time namespace's
+ * CLOCK_MONOTONIC. Text ends in a NUL and is passed on unexamined: escape it
+ * before showing it.
  *
  * Errors that mean the same in every call:
  *
@@ -138,6 +141,7 @@ enum spectrometer_backend_kind {
  * @features: SPECTROMETER_CAN_*
  * @reserved: 0
  * @name: to show to users
+ * @spare: 0
  */
 struct spectrometer_abilities {
 	__aligned_u64 lines;
@@ -145,6 +149,7 @@ struct spectrometer_abilities {
 	__u32 features;
 	__u32 reserved;
 	char name[SPECTROMETER_NAME_SIZE];
+	__aligned_u64 spare[4];
 };
 
 #define SPECTROMETER_GPIO_TRIGGER (1U << 0)
@@ -158,7 +163,7 @@ struct spectrometer_abilities {
  * @flags: SPECTROMETER_GPIO_*
  * @trigger: the trigger input's offset on the chip, if the flag is set
  * @reserved: 0
- * @offsets: each line's offset on the chip
+ * @offsets: each line's offset on the chip; 0 beyond @nr_lines
  */
 struct spectrometer_gpio_config {
 	char chip[SPECTROMETER_NAME_SIZE];
@@ -321,6 +326,7 @@ struct spectrometer_run_info {
  * @since_real_ns: when it began
  * @since_ns: the same, for measuring
  * @expires_ns: when a time limit denies further use; 0 for never
+ * @spare: 0
  */
 struct spectrometer_owner {
 	__u32 flags;
@@ -332,6 +338,7 @@ struct spectrometer_owner {
 	__aligned_u64 since_real_ns;
 	__aligned_u64 since_ns;
 	__aligned_u64 expires_ns;
+	__aligned_u64 spare[2];
 };
 
 #define SPECTROMETER_STATUS_POLICY_LOADED (1U << 0)
@@ -473,6 +480,7 @@ struct spectrometer_listing {
  * @tag_size: its bytes, at most SPECTROMETER_MAX_TAG
  * @reserved: 0
  * @note: unless empty, replaces the ownership's note
+ * @spare: 0
  *
  * Holds are not counted: to hold twice is to hold once. Further errors:
  *
@@ -497,6 +505,7 @@ struct spectrometer_claim {
 	__u32 tag_size;
 	__u32 reserved;
 	char note[SPECTROMETER_NOTE_SIZE];
+	__aligned_u64 spare[2];
 };
 
 /* Drop the parent's hold instead of the caller's. */
@@ -631,8 +640,9 @@ struct spectrometer_trace {
  *	After ETIMEDOUT or EINTR the request stands, and may be repeated.
  *
  * STOP and ABORT succeed where there is no such run. ABORT returns when the
- * outputs are idle. CONTINUE also withdraws a pause that is still due. ENOMSG:
- * CONTINUE found no pause, or TRIGGER no wait.
+ * outputs are idle. With EIO they have still ended the run, as has REVOKE.
+ * CONTINUE also withdraws a pause that is still due. ENOMSG: CONTINUE found no
+ * pause, or TRIGGER no wait.
  */
 struct spectrometer_control {
 	__u32 flags;
@@ -738,6 +748,7 @@ enum spectrometer_ending {
  * @actor: who did it, or SPECTROMETER_NO_UID if nobody did
  * @project: the ownership's project
  * @text: see enum spectrometer_event_type
+ * @spare: 0
  *
  * A new descriptor starts after the newest event. SEEK_EVENTS takes the number
  * to start after, and refuses one that is still to come.
@@ -761,6 +772,7 @@ struct spectrometer_event {
 	__u32 actor;
 	__u32 project;
 	char text[SPECTROMETER_NAME_SIZE];
+	__aligned_u64 spare;
 };
 
 /* ---- The policy ---- */
