@@ -68,12 +68,14 @@ suite-cli: FORCE
 suite-gpio: FORCE
 	$(call guest_pytest,--kernel debug,tests/cli -m gpio)
 
+RUN_SUITES = tools/run-suites --jobs $(JOBS) --logs $(B)/logs
+
 # Suites run side by side, so whatever they share is built beforehand. If that
 # fails, the suites that need it fail in their turn, and are counted.
 define run_suites
 	@tools/install-packages
 	-@MAKEFLAGS= $(MAKE) -sk -j$(JOBS) all guest-programs $(UNIT_TESTS) $(2)
-	@tools/run-suites --jobs $(JOBS) --logs $(B)/logs $(1)
+	@$(RUN_SUITES) $(1)
 endef
 
 .PHONY: test quick lint demo shell
@@ -84,7 +86,8 @@ quick:
 	$(call run_suites,$(QUICK_SUITES))
 
 lint:
-	$(call run_suites,lint lint-module)
+	@tools/install-packages build vm lint
+	@$(RUN_SUITES) lint lint-module
 
 suite-demo: demo FORCE
 	@echo "ok - the demonstration tells its story"
