@@ -49,8 +49,9 @@ soak:
 	for kernel in rt debug; do \
 		tests/vm/run --kernel $$kernel --timeout 86400 -- \
 			env ABI_SEED=$(SEED) ABI_OPERATIONS=$(OPERATIONS) \
+			ABI_LOADS=200 \
 			tests/abi/run $(addprefix $(B)/tests/abi/, \
-				model_check concurrency malformed generated) || exit; \
+				model_check concurrency malformed generated module) || exit; \
 	done
 
 mutate coverage:

@@ -55,8 +55,7 @@ static void try_bad_pointers(const struct scene *scene, struct stage *stage,
 	memcpy(cut_short, stage->argument, cliff - cut_short);
 	expect(scene, stage, -EFAULT, call_at(stage->caller, number, cut_short),
 	       "its last byte missing");
-	for_each_field(field, scene->pointers)
-	{
+	for_each_field(field, scene->pointers) {
 		expect(scene, stage, -EFAULT, call_with(scene, stage, field, 0),
 		       "a NULL array");
 		expect(scene, stage, -EFAULT,
@@ -107,8 +106,7 @@ TEST_F(device, each_call_refuses_each_bad_argument_and_takes_one_that_has_grown)
 	static struct stage stage;
 
 	ASSERT_EQ(0, mprotect(page + PAGE, PAGE, PROT_NONE));
-	for_each_scene(scene)
-	{
+	for_each_scene(scene) {
 		unsigned int size = _IOC_SIZE(scene->number);
 		uint64_t *unknown = &stage.argument[size / sizeof(uint64_t)];
 
@@ -190,8 +188,7 @@ TEST_F(device, each_failed_allocation_or_copy_leaves_the_state_as_it_was)
 
 	if (!enable_injection())
 		SKIP(return, "no fault injection");
-	for_each_scene(scene)
-	{
+	for_each_scene(scene) {
 		unsigned int earlier = failures;
 		bool injected = true;
 		long result = 0;
@@ -213,6 +210,29 @@ TEST_F(device, each_failed_allocation_or_copy_leaves_the_state_as_it_was)
 		ASSERT_LT(earlier, failures);
 	}
 	TH_LOG("%u failures injected", failures);
+}
+
+TEST_F(device, an_open_that_finds_no_memory_disturbs_no_run)
+{
+	unsigned int failures = 0;
+	struct snapshot before;
+	bool injected = true;
+
+	if (!enable_injection())
+		SKIP(return, "no fault injection");
+	spawn_runner(NMR1);
+	take_snapshot(&before);
+	for (unsigned int nth = 1; injected; nth++) {
+		long result = open_failing(nth, &injected);
+
+		if (result >= 0)
+			close(result);
+		failures += result == -ENOMEM;
+		ASSERT_TRUE(result >= 0 || result == -ENOMEM ||
+			    result == -EFAULT);
+		ASSERT_TRUE(unchanged_since(&before));
+	}
+	ASSERT_LT(0, failures);
 }
 
 TEST_HARNESS_MAIN

@@ -48,6 +48,11 @@ TEST_F(device, a_malformed_configuration_is_refused)
 		  CALL(SELF, SET_BACKEND, GPIO(TWO_LINES, .flags = 4)));
 	ASSERT_EQ(-EINVAL,
 		  CALL(SELF, SET_BACKEND, GPIO(TWO_LINES, .reserved = 1)));
+	ASSERT_EQ(-EINVAL, CALL(SELF, SET_BACKEND,
+				GPIO(.nr_lines = 1, .offsets = { 0, 1 })));
+	ASSERT_EQ(-EINVAL,
+		  CALL(SELF, SET_BACKEND, .kind = SPECTROMETER_BACKEND_GPIO,
+		       .gpio = { .chip = "abi\0x", TWO_LINES }));
 	ASSERT_TRUE(unchanged_since(&before));
 }
 

@@ -6,11 +6,14 @@
 #include "support/harness.h"
 
 #define WORKERS 6
+/* One operation in so many is a fork, an exec or a kill, which cost the most. */
+#define PROCESS_RARITY 100
 
 static const uid_t uids[WORKERS] = { NMR1, NMR1, NMR2, NMR2, NMR3, KEEPER };
 
 static struct progress {
 	unsigned long operations;
+	unsigned int streams;
 	/* Workers hold back rather than let events be lost. */
 	volatile unsigned long replayed;
 } * progress;
@@ -69,6 +72,19 @@ static void run_program(const struct spectrometer_claim *claim, uid_t uid)
 		     .count = ARRAY_SIZE(states), LAST);
 }
 
+static void claim_through_child(struct spectrometer_claim *claim)
+{
+	pid_t child = fork();
+
+	REQUIRE(child >= 0);
+	if (!child) {
+		claim->flags = SPECTROMETER_CLAIM_PARENT;
+		call(SELF, SPECTROMETER_IOC_ACQUIRE, claim);
+		_exit(0);
+	}
+	REQUIRE(waitpid(child, NULL, 0) == child);
+}
+
 static void reload_list(void)
 {
 	unlist(random_below(4) ? NOBODY : uids[random_below(WORKERS)]);
@@ -87,7 +103,11 @@ static void operate(uid_t uid)
 	unsigned int choice = random_below(32);
 
 	memset(claim.note, mark_of(uid), sizeof(claim.note) - 1);
-	if (choice < 6)
+	if (!random_below(PROCESS_RARITY))
+		claim_through_child(&claim);
+	else if (!random_below(PROCESS_RARITY))
+		job_exec(0);
+	else if (choice < 6)
 		call(SELF, SPECTROMETER_IOC_ACQUIRE, &claim);
 	else if (choice < 8)
 		run_program(&claim, uid);
@@ -105,11 +125,18 @@ static void operate(uid_t uid)
 	CALL(SELF, RUN_INFO);
 }
 
-static long job_work(long stream)
+static long job_work(long address)
 {
 	uid_t uid = getuid();
 
-	seed_random(stream);
+	progress = (struct progress *)address;
+	/* An exec has taken the mappings away. */
+	if (!status_page) {
+		job_close(0);
+		open_instrument();
+	}
+	seed_random(
+		__atomic_add_fetch(&progress->streams, 1, __ATOMIC_RELAXED));
 	for (;;) {
 		while ((unsigned long)status().last_event - progress->replayed >
 		       SPECTROMETER_KEPT_EVENTS / 2)
@@ -214,13 +241,19 @@ static void catch_up(struct history *history)
 	}
 }
 
-static struct actor *hire(int index)
+static struct actor *set_to_work(struct actor *worker)
 {
-	static long hired;
-	struct actor *worker = spawn(uids[index]);
-
-	start_job(worker, job_work, ++hired);
+	start_job(worker, job_work, (long)progress);
 	return worker;
+}
+
+/* A worker answers only by exec. */
+static void resume_after_exec(struct actor *worker)
+{
+	if (has_answered(worker)) {
+		finish(worker);
+		set_to_work(worker);
+	}
 }
 
 static void fire(struct actor *worker)
@@ -239,24 +272,24 @@ TEST_F(device, users_at_once_never_break_an_invariant)
 	struct actor *workers[WORKERS];
 	uint64_t deadline = now() + PATIENCE;
 
-	/* Not scratch memory, which reloads use up. */
-	progress = mmap(NULL, sizeof(*progress), PROT_READ | PROT_WRITE,
-			MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	progress = scratch(sizeof(*progress));
 	progress->replayed = status().last_event;
 	ASSERT_EQ(0, fcntl(descriptor, F_SETFL, O_NONBLOCK));
 	seed_random(0);
 	for (int i = 0; i < WORKERS; i++)
-		workers[i] = hire(i);
+		workers[i] = set_to_work(spawn(uids[i]));
 	while (progress->operations < wanted) {
 		catch_up(&history);
 		check_pages();
+		for (int i = 0; i < WORKERS; i++)
+			resume_after_exec(workers[i]);
 		if (progress->operations >= next_kill) {
 			int victim = random_below(WORKERS);
 
 			fire(workers[victim]);
-			workers[victim] = hire(victim);
+			workers[victim] = set_to_work(spawn(uids[victim]));
 			reload_list();
-			next_kill = progress->operations + 100;
+			next_kill = progress->operations + PROCESS_RARITY;
 			deadline = now() + PATIENCE;
 		}
 		ASSERT_GT(deadline, now());

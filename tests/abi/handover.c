@@ -33,6 +33,18 @@ TEST_F(device, handover_needs_a_waiting_user_and_no_run)
 	ASSERT_TRUE(holds(runner));
 }
 
+TEST_F(device, handover_to_a_run_that_cannot_begin_gives_nothing_away)
+{
+	struct actor *holder = spawn_holder(NMR1), *heir = spawn(NMR2);
+
+	QUEUE(heir, RUN_BEGIN, .claim.wait_ns = FOREVER);
+	spawn_waiter(NMR3);
+	ASSERT_EQ(0, CALL(SELF, SET_BACKEND,
+			  .kind = SPECTROMETER_BACKEND_EXTERNAL));
+	ASSERT_EQ(-ESRCH, CALL(holder, HANDOVER, .uid = NMR2));
+	ASSERT_TRUE(holds(holder));
+}
+
 TEST_F(device, revoke_drops_the_holds_kills_nothing_and_is_recorded)
 {
 	struct actor *shell = spawn_holder(NMR1), *next = spawn_waiter(NMR2);

@@ -64,14 +64,17 @@ TEST_F(device, the_holder_after_the_last_is_refused)
 
 TEST_F(device, the_waiter_after_the_last_is_refused)
 {
-	struct actor *holder = spawn_holder(NMR1), *extra = spawn(NMR3);
+	struct actor *holder = spawn_loader(NMR1), *extra = spawn(NMR3);
 	struct actor *crowd = spawn_crowd(NMR2, SPECTROMETER_MAX_WAITERS);
 
 	AWAIT(status().waiters == SPECTROMETER_MAX_WAITERS);
 	ASSERT_EQ(-ENOBUFS, CALL(extra, ACQUIRE, .wait_ns = FOREVER));
+	ASSERT_EQ(-ENOBUFS,
+		  CALL(spawn(NMR1), RUN_BEGIN, .claim.wait_ns = FOREVER));
 	ASSERT_EQ(-EBUSY, CALL(extra, ACQUIRE));
 	ASSERT_EQ(SPECTROMETER_MAX_WAITERS,
 		  list(SELF, SPECTROMETER_LIST_QUEUE).count);
+	ASSERT_EQ(0, CALL(holder, ABORT));
 	ASSERT_EQ(0, CALL(holder, RELEASE));
 	ASSERT_EQ(SPECTROMETER_MAX_WAITERS, status().owner.holders);
 	slay(crowd, SIGKILL);
@@ -91,6 +94,32 @@ TEST_F(device, the_user_after_the_last_is_refused)
 			  .nr_users = limit));
 	ASSERT_EQ(-EACCES, CALL(spawn(users[limit].uid), ACQUIRE));
 	ASSERT_EQ(0, CALL(spawn(users[limit - 1].uid), ACQUIRE));
+}
+
+TEST_F(device, the_last_member_and_the_last_threshold_count)
+{
+	const unsigned int nr_members = SPECTROMETER_MAX_MEMBERS,
+			   nr_thresholds = SPECTROMETER_MAX_THRESHOLDS;
+	struct spectrometer_member *members =
+		scratch(nr_members * sizeof(*members));
+	struct spectrometer_threshold *thresholds =
+		scratch(nr_thresholds * sizeof(*thresholds));
+
+	members[nr_members - 1] = (struct spectrometer_member){ 1, NMR1 };
+	thresholds[nr_thresholds - 1] = (struct spectrometer_threshold){
+		.project = 1,
+		.resource = SPECTROMETER_RESOURCE_HOLDERS,
+		.action = SPECTROMETER_ACTION_DENY,
+		.value = 1,
+	};
+	ASSERT_EQ(0,
+		  CALL(SELF, SET_POLICY, .flags = SPECTROMETER_POLICY_PROJECTS,
+		       USERS({ .uid = NMR1, .project = 1 }),
+		       .members = address_of(members), .nr_members = nr_members,
+		       .thresholds = address_of(thresholds),
+		       .nr_thresholds = nr_thresholds));
+	spawn_holder(NMR1);
+	ASSERT_EQ(-EDQUOT, CALL(spawn(NMR1), ACQUIRE));
 }
 
 TEST_F(device, too_many_members_or_thresholds_are_refused_unread)

@@ -28,8 +28,7 @@ static void damage(const struct scene *scene, const void *valid, void *argument)
 			awkward_word();
 
 	/* A stray pointer could have the kernel overwrite the test itself. */
-	for_each_field(field, scene->pointers)
-	{
+	for_each_field(field, scene->pointers) {
 		const uint64_t *good = valid + field->offset;
 		uint64_t *pointer = argument + field->offset;
 
@@ -79,8 +78,7 @@ TEST_F(device, a_damaged_call_succeeds_or_fails_cleanly)
 
 	seed_random(0);
 	while (calls < wanted) {
-		for_each_scene(scene)
-		{
+		for_each_scene(scene) {
 			bool untouched = true;
 
 			set_scene(scene, &stage);

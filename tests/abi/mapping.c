@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Rule 9: the read-only mapping. */
+#include <sys/personality.h>
 #include <sys/ptrace.h>
 #include <sys/uio.h>
 
@@ -124,6 +125,20 @@ TEST_F(device, no_route_makes_the_mapping_writable)
 	}
 	ASSERT_GT(0, write(descriptor, "x", 1));
 	ASSERT_TRUE(unchanged_since(&before));
+}
+
+TEST_F(device, an_old_program_whose_reads_imply_exec_can_map_it_too)
+{
+	const volatile SHARED_OWNERSHIP *page;
+
+	spawn_holder(NMR1);
+	ASSERT_EQ(MAP_FAILED, mmap(NULL, PAGE, PROT_READ | PROT_EXEC,
+				   MAP_SHARED, descriptor, 0));
+	ASSERT_LE(0, personality(READ_IMPLIES_EXEC));
+	page = mmap(NULL, PAGE, PROT_READ, MAP_SHARED, descriptor, 0);
+	ASSERT_NE(MAP_FAILED, page);
+	ASSERT_EQ(NMR1, page->UID);
+	ASSERT_TRUE(resists_writing((void *)page));
 }
 
 TEST_F(device, a_private_mapping_stays_live)

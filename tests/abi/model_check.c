@@ -69,12 +69,12 @@ static void do_acquire(int process)
 
 static void do_wait(int process)
 {
-	claim(process, process != model.runner && !random_below(4), FOR_EVER);
+	claim(process, !random_below(4), FOR_EVER);
 }
 
 static void do_time_out(int process)
 {
-	claim(process, process != model.runner && !random_below(4), BRIEFLY);
+	claim(process, !random_below(4), BRIEFLY);
 }
 
 static void do_run(int process)

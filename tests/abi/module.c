@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Loading and unloading. The rig looks for leaks afterwards. */
+/* Loading, unloading and suspending. The rig looks for leaks afterwards. */
 #include "support/harness.h"
 
 TEST_F(device, rule_10_before_the_first_list_nobody_is_authorized)
@@ -96,6 +96,20 @@ TEST_F(device, each_of_many_loads_works_and_unloads)
 		ASSERT_EQ(SPECTROMETER_RESULT_COMPLETED, collect(SELF).result);
 		ASSERT_EQ(0, CALL(SELF, RELEASE));
 	}
+}
+
+TEST_F(device, the_host_does_not_suspend_during_a_run)
+{
+	struct actor *runner;
+
+	/* A rehearsal, from which the guest would wake by itself. */
+	if (write_file("/sys/power/pm_test", "freezer"))
+		SKIP(return, "no suspend");
+	runner = spawn_runner(NMR1);
+	ASSERT_EQ(-EBUSY, write_file("/sys/power/state", "freeze"));
+	ASSERT_EQ(SPECTROMETER_RUNNING, status().programmer);
+	ASSERT_EQ(0, CALL(runner, ABORT));
+	ASSERT_EQ(0, CALL(runner, RUN_BEGIN));
 }
 
 TEST_HARNESS_MAIN

@@ -110,7 +110,7 @@ TEST_F(device, a_killed_script_frees_the_instrument_at_once)
 	ASSERT_EQ(0, CALL(next, ACQUIRE));
 }
 
-TEST_F(device, rule_5_a_program_cannot_let_go_before_the_programmer_has_halted)
+TEST_F(device, rule_5_a_program_cannot_let_go_before_its_run_has_ended)
 {
 	struct actor *runner = spawn_runner(NMR1);
 

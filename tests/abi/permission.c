@@ -76,8 +76,7 @@ static void parse_row(char *row)
 	REQUIRE(roles && (end = strstr(roles + 2, " |")));
 	*roles = *end = '\0';
 	allowed = parse_roles(roles + 3);
-	for_each_scene(scene)
-	{
+	for_each_scene(scene) {
 		char quoted[32];
 
 		snprintf(quoted, sizeof(quoted), "`%s`", scene->name);
@@ -100,8 +99,9 @@ static void read_table(void)
 			parse_row(line);
 	}
 	fclose(page);
-	for_each_scene(scene) if (!documented[scene - scenes])
-		fail("the table lacks %s", scene->name);
+	for_each_scene(scene)
+		if (!documented[scene - scenes])
+			fail("the table lacks %s", scene->name);
 }
 
 /* Far cheaper than a reset, which would make all the processes anew. */
@@ -260,8 +260,7 @@ static unsigned int try_situation(enum situation situation, bool removed)
 	unsigned int calls = 0;
 	bool stale = true;
 
-	for_each_scene(scene)
-	{
+	for_each_scene(scene) {
 		for (enum part part = 0; part < PLAYER; part++, calls++) {
 			if (stale)
 				arrange(situation, removed);

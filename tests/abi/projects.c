@@ -105,7 +105,11 @@ TEST_F(device, each_threshold_on_holders_acts_as_it_is_crossed)
 
 	third = spawn_holder(NMR1);
 	AWAIT(first->signals[SIGUSR2] && second->signals[SIGUSR2]);
+	skip_events();
 	ASSERT_EQ(-EDQUOT, CALL(fourth, ACQUIRE));
+	event = find_event(SPECTROMETER_EVENT_THRESHOLD);
+	ASSERT_EQ(SPECTROMETER_ACTION_DENY, event.code);
+	ASSERT_EQ(3, event.value);
 	ASSERT_EQ(-EDQUOT, CALL(fourth, RUN_BEGIN));
 	ASSERT_EQ(0, CALL(first, RUN_BEGIN));
 	leave(third);
@@ -171,6 +175,40 @@ TEST_F(device,
 	ASSERT_LE(SECOND, await_event(SPECTROMETER_EVENT_RELEASED).value);
 	ASSERT_FALSE(holds(shell));
 	ASSERT_EQ(1, shell->signals[SIGUSR2]);
+}
+
+static void step_clock(time_t seconds)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_REALTIME, &time);
+	time.tv_sec += seconds;
+	REQUIRE(!clock_settime(CLOCK_REALTIME, &time));
+}
+
+TEST_F(device, a_step_of_the_clock_changes_neither_a_limit_nor_the_time_charged)
+{
+	const time_t day = 24 * 3600;
+	struct spectrometer_event released;
+	struct snapshot before;
+	struct actor *runner;
+	bool undisturbed;
+
+	ASSERT_EQ(0, CALL(SELF, SET_POLICY, PROJECTS,
+			  THRESHOLDS(LIMIT(HOLD_TIME, 3600, DENY, 0))));
+	runner = spawn_runner(NMR1);
+	take_snapshot(&before);
+	step_clock(day);
+	undisturbed = !CALL(runner, ACQUIRE) && unchanged_since(&before);
+	leave(runner);
+	released = await_event(SPECTROMETER_EVENT_RELEASED);
+	step_clock(-day);
+
+	ASSERT_TRUE(undisturbed);
+	ASSERT_EQ(released.time_ns - before.status.owner.since_ns,
+		  released.value);
+	ASSERT_LE(before.status.owner.since_real_ns + day * SECOND,
+		  released.time_real_ns);
 }
 
 TEST_F(device, a_vast_time_limit_does_not_wrap)

@@ -166,19 +166,17 @@ TEST_F(device, playing_starts_when_the_fifo_is_full_and_abort_frees_its_writer)
 	uint64_t states = address_of(
 		repeated((struct spectrometer_state)PLAY(PULSE, HOUR), FIFO));
 	struct actor *runner = spawn_loader(NMR1), *shell = spawn(NMR1);
-	long taken;
 
 	write_all(runner, (struct spectrometer_states){ .states = states,
 							.count = FIFO - 1 });
 	ASSERT_EQ(SPECTROMETER_LOADING, status().programmer);
 	ASSERT_TRUE(perform(runner, job_poll, POLLOUT));
 	ASSERT_EQ(1, CALL(runner, RUN_WRITE, .states = states, .count = 1));
-	await_programmer(SPECTROMETER_RUNNING);
+	AWAIT(status().outputs == PULSE);
 
 	/* The state that is playing has left room for one. */
-	taken = CALL(runner, RUN_WRITE, .states = states, .count = 9,
-		     .flags = SPECTROMETER_WRITE_NONBLOCK);
-	ASSERT_TRUE(taken == 1 || taken == -EAGAIN);
+	ASSERT_EQ(1, CALL(runner, RUN_WRITE, .states = states, .count = 9,
+			  .flags = SPECTROMETER_WRITE_NONBLOCK));
 	ASSERT_EQ(-EAGAIN, CALL(runner, RUN_WRITE, .states = states, .count = 9,
 				.flags = SPECTROMETER_WRITE_NONBLOCK));
 	ASSERT_FALSE(perform(runner, job_poll, POLLOUT));

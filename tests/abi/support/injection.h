@@ -11,5 +11,7 @@ bool enable_injection(void);
 /* A call whose @nth allocation or copy fails, if it makes that many. */
 long call_failing(struct actor *actor, unsigned int number,
 		  const void *argument, unsigned int nth, bool *injected);
+/* Likewise an open() of the device, by the calling process. */
+long open_failing(unsigned int nth, bool *injected);
 
 #endif

@@ -95,7 +95,8 @@ long model_claim(struct model *model, int process, bool run,
 	if (model->owner == caller->uid) {
 		bool must_wait = run && model->runner != NO_PROCESS;
 
-		if (must_wait && patience == AT_ONCE)
+		if (must_wait &&
+		    (patience == AT_ONCE || process == model->runner))
 			return -EINPROGRESS;
 		caller->holds = true;
 		if (run && !must_wait)

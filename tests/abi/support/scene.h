@@ -17,8 +17,8 @@ struct scene {
 	const char *name;
 	unsigned int number;
 	struct actor *(*prepare)(void *argument);
-	/* 32-bit flags, choices and reserved fields: no top bit is valid */
-	struct field checked[5];
+	/* Flags, choices, reserved and spare fields: bit 31 is never valid */
+	struct field checked[7];
 	struct field pointers[5];
 	struct field texts[3];
 };
