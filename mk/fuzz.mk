@@ -10,7 +10,7 @@ FUZZ_CC = clang -std=gnu11 -O1 -g -fno-omit-frame-pointer \
 	-fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/obj/%.o,$(wildcard kmod/sequence*.c \
 	userspace/formats/*.c userspace/program/*.c \
-	userspace/daemon/boards/*.c userspace/common/event*.c \
+	userspace/daemon/boards/*.c userspace/common/event.c \
 	userspace/records/calendar.c userspace/records/words.c \
 	$(addprefix userspace/lib/,message.c names.c clock.c explain*.c client.c \
 		portlock.c)))

@@ -262,7 +262,7 @@ COMMAND(check) = {
 	.group = GROUP_ADMINISTRATION,
 	.summary = "judge the configuration, or a file, without loading it",
 	.arguments = "[--as KIND] [FILE...]",
-	.help = "Judge the configuration as 'reload' would, and load nothing. A FILE is\n"
+	.help = "Judge the configuration as `reload` would, and load nothing. A FILE is\n"
 		"judged by itself; it may also be a folder laid out like " CONF_DIRECTORY
 		".\n"
 		"The exit status is 0 if there are at most warnings, and 2 for an error.\n"

@@ -13,7 +13,7 @@
 #include "formats/array.h"
 
 #define NODE_MODE 0666
-#define RELOAD "Run 'sudo spectrometer reload'."
+#define RELOAD "Run `sudo spectrometer reload`."
 
 enum health {
 	/* An earlier problem, or the caller's rights, keep it from view. */
@@ -58,7 +58,7 @@ static enum health examine_headers(struct patient *patient,
 	if (errno == EACCES)
 		return SKIPPED;
 	CURE(finding,
-	     "Install them: on Debian, 'sudo apt install linux-headers-%s'.",
+	     "Install them: on Debian, `sudo apt install linux-headers-%s`.",
 	     system.release);
 	return FOUND(finding, module_foresee() ? PROBLEM : WARNING,
 		     "no headers for %s, so the module cannot be built for it",
@@ -110,13 +110,13 @@ static enum health examine_node(struct patient *patient,
 		spectrometer_get_status(patient->dev, &patient->status);
 	if (stat(SPECTROMETER_DEVICE, &node) || !S_ISCHR(node.st_mode)) {
 		CURE(finding,
-		     "Remove whatever has its name, then run 'sudo modprobe -r spectrometer' and 'sudo spectrometer reload'. A container must be given the node.");
+		     "Remove whatever has its name, then run `sudo modprobe -r spectrometer` and `sudo spectrometer reload`. A container must be given the node.");
 		return FOUND(finding, PROBLEM, "there is no device node %s",
 			     SPECTROMETER_DEVICE);
 	}
 	if ((node.st_mode & ALLPERMS) != NODE_MODE) {
 		CURE(finding,
-		     "Run 'sudo chmod %o %s', and remove any udev rule that sets another mode. Opening it grants nothing.",
+		     "Run `sudo chmod %o %s`, and remove any udev rule that sets another mode. Opening it grants nothing.",
 		     NODE_MODE, SPECTROMETER_DEVICE);
 		return FOUND(finding, PROBLEM,
 			     "%s has the wrong mode: %04o instead of %04o",
@@ -150,7 +150,7 @@ static enum health examine_abi(struct patient *patient, struct finding *finding)
 			library, module);
 	}
 	CURE(finding,
-	     "Install the module of the library's release. When the instrument is free, reboot, or stop spectrometerd and run 'sudo modprobe -r spectrometer' and 'sudo spectrometer reload'.");
+	     "Install the module of the library's release. When the instrument is free, reboot, or stop spectrometerd and run `sudo modprobe -r spectrometer` and `sudo spectrometer reload`.");
 	return FOUND(
 		finding, PROBLEM,
 		"different ABI: the library has %u, and the loaded module an older one",
@@ -179,7 +179,7 @@ static enum health examine_files(struct patient *patient,
 		     "Restore the name service. Until then the loaded list stays in force.");
 	else if (health != GOOD)
 		CURE(finding,
-		     "Correct the file; 'spectrometer check' shows all that is wrong.");
+		     "Correct the file; `spectrometer check` shows all that is wrong.");
 	diagnostics_free(&diagnostics);
 	return health;
 }
@@ -249,7 +249,7 @@ static enum health examine_backend(struct patient *patient,
 	}
 	if (status->programmer == SPECTROMETER_FAULTED) {
 		CURE(finding,
-		     "Make the transmitter safe. Then check the board and its cable; 'journalctl -u spectrometerd' says what failed.");
+		     "Make the transmitter safe. Then check the board and its cable; `journalctl -u spectrometerd` says what failed.");
 		return FOUND(finding, PROBLEM,
 			     "faulted: the outputs are not confirmed idle");
 	}
@@ -257,8 +257,8 @@ static enum health examine_backend(struct patient *patient,
 		return FOUND(finding, GOOD, "%s", status->backend_name);
 	CURE(finding, "%s",
 	     is_board ?
-		     "Check the board and its cable; 'journalctl -u spectrometerd' says what failed." :
-		     "Compare the gpio keys with what 'gpioinfo' shows. " RELOAD);
+		     "Check the board and its cable; `journalctl -u spectrometerd` says what failed." :
+		     "Compare the gpio keys with what `gpioinfo` shows. " RELOAD);
 	return FOUND(finding, PROBLEM, "%s is unavailable: %s",
 		     conf_backend_name(conf->backend),
 		     configuration_backend_trouble(conf,
@@ -271,7 +271,7 @@ static enum health examine_daemon(struct patient *patient,
 	(void)patient;
 	if (daemon_pid() >= 0)
 		return FOUND(finding, GOOD, "spectrometerd is running");
-	CURE(finding, "Run 'sudo systemctl enable --now spectrometerd'.");
+	CURE(finding, "Run `sudo systemctl enable --now spectrometerd`.");
 	return FOUND(
 		finding, PROBLEM,
 		"spectrometerd is not running: no records, reloads, guarded devices or boards");
@@ -286,7 +286,7 @@ static enum health examine_logind(struct patient *patient,
 	if (!logind_kills_processes(place))
 		return FOUND(finding, GOOD, "runs outlive a logoff");
 	CURE(finding,
-	     "Set KillUserProcesses=no there or in /etc/systemd/logind.conf, then run 'sudo systemctl restart systemd-logind'.");
+	     "Set KillUserProcesses=no there or in /etc/systemd/logind.conf, then run `sudo systemctl restart systemd-logind`.");
 	return FOUND(finding, PROBLEM,
 		     "KillUserProcesses=yes would end a run at logoff (%s)",
 		     place);

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include "records/history.h"
-
 #include <inttypes.h>
 #include <string.h>
 
+#include "cli/history_table.h"
 #include "cli/reading.h"
-#include "formats/escape.h"
 #include "formats/units.h"
 
 struct listing {
@@ -15,15 +13,7 @@ struct listing {
 	struct cells cells;
 	/* The one whose runs are being written */
 	const struct past_session *session;
-	uint64_t printed;
 };
-
-static int64_t length_of(struct period period)
-{
-	return period.end - period.start;
-}
-
-/* ---- CSV and JSON ---- */
 
 static void write_identity(struct cells *cells, const struct past_session *s)
 {
@@ -96,7 +86,7 @@ static void write_session(const struct past_session *session, void *context)
 	cells_begin_row(cells);
 	write_identity(cells, session);
 	write_period(cells, session->period);
-	cells_seconds(cells, "owned_seconds", length_of(session->period));
+	cells_seconds(cells, "owned_seconds", period_length(session->period));
 	cells_seconds(cells, "pulsing_seconds", session->pulsing_ns);
 	cells_text(cells, "ending", session->ending);
 	cells_flag(cells, "incomplete", session->incomplete);
@@ -157,91 +147,6 @@ static bool write_json(struct listing *listing)
 	return fitted;
 }
 
-/* ---- The table ---- */
-
-#define ROW_FORMAT "%7s  %-16s  %-10s %-10s %9s %9s %4s  %s"
-#define INDENT "         "
-
-static void print_run(const struct past_run *run, void *unused)
-{
-	(void)unused;
-	printf(INDENT "%s  %s: %s", LOCAL_TIME(run->period.start),
-	       *run->name ? ESCAPED(run->name) : "run",
-	       *run->result ? ESCAPED(run->result) : "running");
-	if (*run->ended_by)
-		printf(" by %s", ESCAPED(run->ended_by));
-	if (*run->cause)
-		printf(" (%s)", ESCAPED(run->cause));
-	printf(", pulsed for %s", SPAN_TEXT(run->pulsing_ns));
-	if (run->scans)
-		printf(", %" PRIu64 " scan%s", run->scans,
-		       run->scans == 1 ? "" : "s");
-	putchar('\n');
-}
-
-static void print_incident(const struct past_incident *incident, void *unused)
-{
-	(void)unused;
-	printf(INDENT "%s  %s: %s%s%s\n", LOCAL_TIME(incident->time),
-	       ESCAPED(incident->kind), ESCAPED(incident->detail),
-	       *incident->user ? " by " : "", ESCAPED(incident->user));
-}
-
-static void print_remarks(const struct past_session *s, bool with_host)
-{
-	char tag[ESCAPED_SIZE(SPECTROMETER_MAX_TAG)];
-
-	if (with_host)
-		printf(" on %s", ESCAPED(s->host));
-	if (*s->overrides)
-		printf(" (%s)", ESCAPED(s->overrides));
-	if (s->incomplete)
-		printf(" (incomplete)");
-	if (s->clock_step_ns)
-		printf(" (clock stepped)");
-	if (s->tag_size)
-		printf("  tag: %s",
-		       escape_bytes(tag, sizeof(tag), s->tag, s->tag_size));
-	if (*s->note)
-		printf("  note: %s", ESCAPED(s->note));
-}
-
-static void print_session(const struct past_session *s, void *context)
-{
-	struct listing *listing = context;
-	char handle[24], runs[24];
-
-	if (!listing->printed++)
-		printf(ROW_FORMAT "\n", "SESSION", "START", "USER", "PROJECT",
-		       "OWNED", "PULSING", "RUNS", "ENDING");
-	snprintf(handle, sizeof(handle), "%" PRIu64, s->handle);
-	snprintf(runs, sizeof(runs), "%" PRIu64, s->runs);
-	printf(ROW_FORMAT, handle,
-	       calendar_format(CALENDAR_ROOM, s->period.start, "%F %R"),
-	       *s->user ? ESCAPED(s->user) : "-",
-	       *s->project ? ESCAPED(s->project) : "-",
-	       HOURS(length_of(s->period)), HOURS(s->pulsing_ns), runs,
-	       *s->ending ? ESCAPED(s->ending) : "in progress");
-	print_remarks(s, listing->reading.sources.count > 1);
-	putchar('\n');
-	if (listing->with_runs) {
-		history_each_run(s, print_run, NULL);
-		history_each_incident(s, print_incident, NULL);
-	}
-}
-
-static bool print_table(struct listing *listing)
-{
-	bool fitted = visit_all(listing, print_session);
-
-	if (fitted && !listing->printed &&
-	    !sources_failed(&listing->reading.sources))
-		puts("No sessions.");
-	return fitted;
-}
-
-/* ---- The command ---- */
-
 static int take_positive(const char *option, uint64_t *value)
 {
 	const char *cause = parse_unsigned(optarg, value);
@@ -263,7 +168,8 @@ static int write_history(struct listing *listing)
 	else if (reading->format == READING_CSV)
 		fitted = write_csv(listing);
 	else
-		fitted = print_table(listing);
+		fitted = history_print_table(&reading->sources, &listing->query,
+					     listing->with_runs);
 	reading_warn_of_gaps(reading);
 	return reading_check(reading, fitted);
 }

@@ -4,6 +4,7 @@
 
 #include "cli/reading.h"
 #include "common/daemon_pid.h"
+#include "formats/array.h"
 #include "formats/escape.h"
 #include "lib/clock.h"
 #include "lib/explain.h"
@@ -79,7 +80,7 @@ static void print_programmer(const struct spectrometer_status *status)
 	const char *name = declare("programmer_state", "gauge",
 				   "1 for the pulse programmer's state.");
 
-	for (size_t i = 0; i < sizeof(states) / sizeof(*states); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(states); i++) {
 		const char *word = programmer_word(states[i]);
 
 		sample(name, LABELS("state", word),
@@ -121,7 +122,7 @@ static void print_usage(const struct usage *usage)
 		{ "pulsing_seconds_total", "Time that it was really pulsing." },
 	};
 
-	for (size_t c = 0; c < sizeof(counters) / sizeof(*counters); c++) {
+	for (size_t c = 0; c < ARRAY_SIZE(counters); c++) {
 		declare(counters[c][0], "counter", counters[c][1]);
 		for (size_t i = 0; i < usage->count; i++) {
 			const struct usage_row *row = usage->rows[i];

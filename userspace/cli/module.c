@@ -137,7 +137,7 @@ void module_explain(int error, struct message *cause, struct message *cure)
 				    "");
 		message_add_line(
 			cure,
-			"With the kernel's headers installed, run 'sudo dkms autoinstall', then 'sudo spectrometer reload'.");
+			"With the kernel's headers installed, run `sudo dkms autoinstall`, then `sudo spectrometer reload`.");
 		break;
 	case EKEYREJECTED:
 	case ENOKEY:
@@ -146,11 +146,11 @@ void module_explain(int error, struct message *cause, struct message *cure)
 			    "the kernel rejects the module for its signature");
 		message_add_line(
 			cure,
-			"Enrol the key that DKMS signs with: 'sudo mokutil --import /var/lib/dkms/mok.pub', then reboot and confirm.");
+			"Enrol the key that DKMS signs with: `sudo mokutil --import /var/lib/dkms/mok.pub`, then reboot and confirm.");
 		break;
 	default:
 		message_set(cause, 0, "the module does not load: %s",
 			    strerror(-error));
-		message_add_line(cure, "'sudo dmesg' may say why.");
+		message_add_line(cure, "`sudo dmesg` may say why.");
 	}
 }

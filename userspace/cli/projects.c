@@ -126,7 +126,7 @@ static int print_for_user(const struct projects *projects, const char *user)
 		policy_free(&policy);
 		return cli_fail(
 			STATUS_FAILED,
-			"cannot resolve the projects' members; 'spectrometer check' says why");
+			"cannot resolve the projects' members; `spectrometer check` says why");
 	}
 	if (!print_table(&selection))
 		printf("%s is in no project, and so cannot own the instrument.\n",

@@ -35,7 +35,7 @@ static int refuse(void)
 {
 	return cli_fail(
 		STATUS_NOT_AUTHORIZED,
-		"loading the configuration takes root (CAP_SYS_ADMIN); use sudo, or 'spectrometer check' to judge it only");
+		"loading the configuration takes root (CAP_SYS_ADMIN); use sudo, or `spectrometer check` to judge it only");
 }
 
 static int ensure_module(void)
@@ -46,7 +46,7 @@ static int ensure_module(void)
 	if (!error)
 		return STATUS_DONE;
 	module_explain(error, &message, &message);
-	message_add_line(&message, "'spectrometer doctor' looks further.");
+	message_add_line(&message, "`spectrometer doctor` looks further.");
 	return cli_report(STATUS_FAILED, &message);
 }
 

@@ -6,7 +6,6 @@
 #include <syslog.h>
 
 #include "common/event.h"
-#include "common/event_words.h"
 #include "formats/array.h"
 #include "formats/escape.h"
 #include "formats/units.h"
@@ -45,6 +44,35 @@ static void put_number(struct telling *t, const char *name, uint64_t number)
 	snprintf(field->text, sizeof(field->text), "%" PRIu64, number);
 }
 
+/* What an errno means when the module gives it */
+static const char *reason_words(int error)
+{
+	static const char *const words[] = {
+		[EACCES] = "not authorized",
+		[EPERM] = "not privileged",
+		[EBUSY] = "another user owns the instrument",
+		[EINPROGRESS] = "a run is in progress",
+		[ESRCH] = "no such run, hold or waiter",
+		[EIO] = "the outputs are not confirmed idle",
+		[ENODEV] = "the back end is unavailable",
+		[ETIMEDOUT] = "the wait timed out",
+		[EINTR] = "interrupted",
+		[ECHILD] = "the parent has gone",
+		[EXDEV] = "the parent is another user's",
+		[ENOKEY] = "not in the project",
+		[EEXIST] = "the ownership has another project, handle or tag",
+		[ETIME] = "the time limit is reached",
+		[EDQUOT] = "the project allows no more holders",
+		[EUSERS] = "too many holders",
+		[ENOBUFS] = "the queue is full",
+		[ECANCELED] = "the hold was lost",
+	};
+
+	return (size_t)error < ARRAY_SIZE(words) && words[error] ?
+		       words[error] :
+		       strerror(error);
+}
+
 static void put_error(struct telling *t, int error)
 {
 	put_text(t, "error", strerrorname_np(error) ?: "unknown");
@@ -79,13 +107,13 @@ static void tell_released(struct telling *t)
 {
 	unsigned int ending = t->event->code;
 
-	put_text(t, "ending", word_for_ending(ending));
+	put_text(t, "ending", ending_word(ending));
 	put_number(t, "owned_ns", t->event->value);
 	message_add(t->sentence, "%s's ownership ended after %s", t->user,
 		    SPAN_TEXT(t->event->value));
 	if (ending == SPECTROMETER_ENDING_RELEASED)
 		return;
-	message_add(t->sentence, ": %s", word_for_ending(ending));
+	message_add(t->sentence, ": %s", ending_word(ending));
 	add_actor(t);
 }
 
@@ -243,12 +271,12 @@ static void tell_threshold(struct telling *t)
 {
 	const struct spectrometer_event *event = t->event;
 
-	put_text(t, "resource", word_for_resource(event->detail));
-	put_text(t, "action", word_for_action(event->code));
+	put_text(t, "resource", resource_word(event->detail));
+	put_text(t, "action", action_word(event->code));
 	put_number(t, "threshold", event->value);
 	message_add(t->sentence, "%s reached %s=%llu; action: %s", t->user,
-		    word_for_resource(event->detail), event->value,
-		    word_for_action(event->code));
+		    resource_word(event->detail), event->value,
+		    action_word(event->code));
 }
 
 static void tell_guard(struct telling *t)

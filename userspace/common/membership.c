@@ -31,13 +31,6 @@ struct roll {
 	uint8_t *defaults;
 };
 
-static int compare_uid(const void *key, const void *item)
-{
-	const struct spectrometer_user *user = item;
-
-	return ORDER(*(const uid_t *)key, user->uid);
-}
-
 static void mention_everyone(struct roll *roll, enum standing standing)
 {
 	if (standing > roll->everyone)
@@ -53,8 +46,7 @@ static void mention(struct roll *roll, const struct name_entry *account,
 
 	if (!account || account->error)
 		return;
-	user = ARRAY_SEARCH(&account->uid, policy->users, policy->nr_users,
-			    compare_uid);
+	user = policy_find_user(policy, account->uid);
 	if (!user)
 		return;
 	index = user - policy->users;

@@ -139,6 +139,29 @@ void policy_free(struct policy *policy)
 	*policy = (struct policy){ 0 };
 }
 
+bool policy_merge(struct policy *policy, const struct policy *more)
+{
+	bool fits = true;
+
+	for (size_t i = 0; fits && i < more->nr_users; i++)
+		fits = ARRAY_APPEND(policy->users, policy->nr_users,
+				    more->users[i]);
+	for (size_t i = 0; fits && i < more->nr_members; i++)
+		fits = ARRAY_APPEND(policy->members, policy->nr_members,
+				    more->members[i]);
+	ARRAY_SORT(policy->users, policy->nr_users, by_uid);
+	ARRAY_SORT(policy->members, policy->nr_members, by_project_and_uid);
+	return fits;
+}
+
+const struct spectrometer_user *policy_find_user(const struct policy *policy,
+						 uint32_t uid)
+{
+	const struct spectrometer_user key = { .uid = uid };
+
+	return ARRAY_SEARCH(&key, policy->users, policy->nr_users, by_uid);
+}
+
 bool policy_admits(const struct policy *policy, uint32_t project, uint32_t uid)
 {
 	const struct spectrometer_member one = { project, uid };

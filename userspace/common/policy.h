@@ -41,6 +41,12 @@ int policy_resolve(struct policy *policy, const struct policy_source *source,
 		   struct diagnostics *diagnostics);
 void policy_free(struct policy *policy);
 
+/* Adds the users of @more, who must be new, and their memberships. */
+bool policy_merge(struct policy *policy, const struct policy *more);
+
+/* NULL for a uid that is not listed */
+const struct spectrometer_user *policy_find_user(const struct policy *policy,
+						 uint32_t uid);
 bool policy_admits(const struct policy *policy, uint32_t project, uint32_t uid);
 
 #endif

@@ -36,9 +36,6 @@ struct daemon_part {
 	static const struct daemon_part *const part##_entry \
 		__attribute__((used, section("daemon_parts"))) = &(part)
 
-/* Gives every part the configuration. */
-void daemon_configure(const struct conf *conf);
-
 /*
  * Logs one line to the journal, and to stderr unless that is the journal too.
  * Control characters are escaped, errno is kept, and %m works.

@@ -14,7 +14,6 @@
 #include "daemon/locks.h"
 #include "daemon/sources.h"
 #include "formats/conf.h"
-#include "formats/lockfile.h"
 
 /* For what gives no event: a failed pass, a lock's process that has died */
 #define PATROL_SECONDS 5
@@ -55,7 +54,7 @@ static struct guard_settings *copy_settings(const struct conf *conf)
 
 	if (!copy)
 		return NULL;
-	copy->locks = lockfile_settings(conf);
+	copy->locks = conf->lock;
 	copy->locks.directory = strdup(copy->locks.directory);
 	copy->guards = calloc(conf->guards.count + 1, sizeof(*copy->guards));
 	good = copy->locks.directory && copy->guards;

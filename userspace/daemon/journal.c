@@ -12,13 +12,14 @@
 #include "daemon/daemon.h"
 #include "daemon/job.h"
 #include "daemon/sources.h"
+#include "formats/units.h"
 
 #define CURSOR_FILE DAEMON_RUN_DIRECTORY "/journal.cursor"
 #define BATCH 64
 #define FIELD_SIZE (sizeof(((struct event_field *)0)->text) + 64)
 /* Anyone can cause refusals, and a flood would make journald drop the rest. */
 #define REFUSALS_PER_WINDOW 100
-#define WINDOW_NS (10 * UINT64_C(1000000000))
+#define WINDOW_NS (10 * NS_PER_SECOND)
 
 /* How far the log has got, for the next daemon to go on from */
 struct cursor {

@@ -13,15 +13,10 @@
 
 #include "daemon/daemon.h"
 #include "daemon/instance.h"
+#include "daemon/parts.h"
 #include "daemon/reload.h"
-
-#define EXIT_USAGE 2
-
-/* The linker gathers what DAEMON_PART() has declared. */
-extern const struct daemon_part *const __start_daemon_parts[]
-	__attribute__((weak));
-extern const struct daemon_part *const __stop_daemon_parts[]
-	__attribute__((weak));
+#include "formats/conf.h"
+#include "lib/exit_status.h"
 
 static const char usage[] =
 	"Usage: spectrometerd [--help] [--version]\n"
@@ -51,8 +46,8 @@ static void parse_arguments(int argc, char **argv)
 		daemon_log(LOG_ERR, "unexpected argument '%s'", argv[optind]);
 		break;
 	}
-	fputs("Try 'spectrometerd --help'.\n", stderr);
-	exit(EXIT_USAGE);
+	fputs("Try `spectrometerd --help`.\n", stderr);
+	exit(STATUS_USAGE);
 }
 
 static int check_host(void)
@@ -63,7 +58,7 @@ static int check_host(void)
 	}
 	if (access(SPECTROMETER_DEVICE, F_OK)) {
 		daemon_log(LOG_ERR,
-			   "%s: %m; 'spectrometer doctor' finds out why",
+			   "%s: %m; `spectrometer doctor` finds out why",
 			   SPECTROMETER_DEVICE);
 		return -1;
 	}
@@ -95,25 +90,6 @@ static int make_loop(sd_event **loop)
 	return err;
 }
 
-void daemon_configure(const struct conf *conf)
-{
-	const struct daemon_part *const *part;
-
-	for (part = __start_daemon_parts; part != __stop_daemon_parts; part++)
-		if ((*part)->configure)
-			(*part)->configure(conf);
-}
-
-static int start_part(const struct daemon_part *part, sd_event *loop)
-{
-	int err = part->start ? part->start(loop) : 0;
-
-	if (err < 0)
-		daemon_log(LOG_ERR, "cannot start the %s: %s", part->name,
-			   strerror(-err));
-	return err;
-}
-
 static int serve(sd_event *loop)
 {
 	int err;
@@ -133,22 +109,20 @@ static int serve(sd_event *loop)
 
 int main(int argc, char **argv)
 {
-	const struct daemon_part *const *part = __start_daemon_parts;
 	sd_event *loop = NULL;
-	int err = 0;
+	int err;
 
 	parse_arguments(argc, argv);
 	umask(022);
+	/* Names in the log must come from the files that are loaded. */
+	unsetenv(CONF_DIRECTORY_VARIABLE);
 	if (check_host() || instance_claim() || make_loop(&loop) < 0)
 		return EXIT_FAILURE;
 
-	while (err >= 0 && part != __stop_daemon_parts)
-		err = start_part(*part++, loop);
+	err = parts_start(loop);
 	if (err >= 0)
 		err = serve(loop);
-	while (part != __start_daemon_parts)
-		if ((*--part)->stop)
-			(*part)->stop();
+	parts_stop();
 
 	sd_event_unref(loop);
 	return err ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -72,31 +72,6 @@ void outage_remember(const struct policy *policy, uint64_t version)
 	remove(LIST_FILE);
 }
 
-static int compare_users(const void *left, const void *right)
-{
-	const struct spectrometer_user *a = left, *b = right;
-
-	return (a->uid > b->uid) - (a->uid < b->uid);
-}
-
-static int compare_members(const void *left, const void *right)
-{
-	const struct spectrometer_member *a = left, *b = right;
-
-	if (a->project != b->project)
-		return a->project < b->project ? -1 : 1;
-	return (a->uid > b->uid) - (a->uid < b->uid);
-}
-
-static bool has_user(const struct policy *policy, uint32_t uid)
-{
-	struct spectrometer_user key = { .uid = uid };
-
-	return policy->nr_users &&
-	       bsearch(&key, policy->users, policy->nr_users, sizeof(key),
-		       compare_users);
-}
-
 bool outage_loses_nobody(const struct policy *policy)
 {
 	struct policy last;
@@ -104,7 +79,7 @@ bool outage_loses_nobody(const struct policy *policy)
 	bool whole = recall(&last, &version);
 
 	for (size_t i = 0; whole && i < last.nr_users; i++)
-		whole = has_user(policy, last.users[i].uid);
+		whole = policy_find_user(policy, last.users[i].uid);
 	for (size_t i = 0; whole && i < last.nr_members; i++)
 		whole = policy_admits(policy, last.members[i].project,
 				      last.members[i].uid);
@@ -127,40 +102,14 @@ static void leave_the_vanished(struct policy *last, const struct policy *now)
 	size_t users = 0, members = 0;
 
 	for (size_t i = 0; i < last->nr_users; i++)
-		if (!has_user(now, last->users[i].uid) &&
+		if (!policy_find_user(now, last->users[i].uid) &&
 		    !has_account(last->users[i].uid))
 			last->users[users++] = last->users[i];
 	last->nr_users = users;
 	for (size_t i = 0; i < last->nr_members; i++)
-		if (has_user(last, last->members[i].uid))
+		if (policy_find_user(last, last->members[i].uid))
 			last->members[members++] = last->members[i];
 	last->nr_members = members;
-}
-
-static bool merge(struct policy *policy, const struct policy *more)
-{
-	struct spectrometer_member *members;
-	struct spectrometer_user *users;
-
-	users = reallocarray(policy->users, policy->nr_users + more->nr_users,
-			     sizeof(*users));
-	if (!users)
-		return false;
-	policy->users = users;
-	members = reallocarray(policy->members,
-			       policy->nr_members + more->nr_members + 1,
-			       sizeof(*members));
-	if (!members)
-		return false;
-	policy->members = members;
-
-	for (size_t i = 0; i < more->nr_users; i++)
-		users[policy->nr_users++] = more->users[i];
-	for (size_t i = 0; i < more->nr_members; i++)
-		members[policy->nr_members++] = more->members[i];
-	qsort(users, policy->nr_users, sizeof(*users), compare_users);
-	qsort(members, policy->nr_members, sizeof(*members), compare_members);
-	return true;
 }
 
 size_t outage_keep_users(struct policy *policy, uint64_t version)
@@ -171,7 +120,7 @@ size_t outage_keep_users(struct policy *policy, uint64_t version)
 
 	if (recall(&last, &then) && then == version) {
 		leave_the_vanished(&last, policy);
-		if (last.nr_users && merge(policy, &last))
+		if (last.nr_users && policy_merge(policy, &last))
 			kept = last.nr_users;
 	}
 	policy_free(&last);

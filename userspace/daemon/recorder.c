@@ -11,9 +11,10 @@
 
 #include "daemon/daemon.h"
 #include "daemon/recorder_writer.h"
+#include "daemon/sources.h"
 
 /* What a power failure can take off a session's end */
-#define HEARTBEAT_US 10000000
+#define HEARTBEAT (10 * SECOND)
 #define EVENTS_PER_READ 64
 /* More than the kernel keeps; after that the other parts get their turn. */
 #define READS_PER_TURN (2 * SPECTROMETER_KEPT_EVENTS / EVENTS_PER_READ)
@@ -83,23 +84,16 @@ static void record(bool even_unchanged)
 		writer_flush(current ? &now : NULL);
 }
 
-static int on_readable(sd_event_source *source __attribute__((unused)),
-		       int fd __attribute__((unused)),
-		       uint32_t events __attribute__((unused)),
-		       void *data __attribute__((unused)))
+static void on_readable(void)
 {
 	record(false);
-	return 0;
 }
 
-static int on_heartbeat(sd_event_source *source,
-			uint64_t time __attribute__((unused)),
-			void *data __attribute__((unused)))
+static void on_heartbeat(void)
 {
 	sd_event_source_set_enabled(readable, SD_EVENT_ON);
 	record(true);
-	sd_event_source_set_time_relative(source, HEARTBEAT_US);
-	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
+	timer_set(heartbeat, HEARTBEAT);
 }
 
 static int recorder_start(sd_event *loop)
@@ -110,14 +104,12 @@ static int recorder_start(sd_event *loop)
 	dev = spectrometer_open();
 	if (!dev || spectrometer_seek_events(dev, 0))
 		return -errno;
-	err = sd_event_add_io(loop, &readable, spectrometer_fd(dev), EPOLLIN,
-			      on_readable, NULL);
+	err = reader_add(loop, &readable, spectrometer_fd(dev), on_readable);
 	if (err >= 0)
-		err = sd_event_add_time_relative(loop, &heartbeat,
-						 CLOCK_MONOTONIC, HEARTBEAT_US,
-						 0, on_heartbeat, NULL);
+		err = timer_add(loop, &heartbeat, on_heartbeat);
 	if (err < 0)
 		return err;
+	timer_set(heartbeat, HEARTBEAT);
 	spectrometer_get_status(dev, &status);
 	err = writer_start(status.instance);
 	if (err)

@@ -11,9 +11,9 @@
 #include <systemd/sd-daemon.h>
 
 #include "common/configuration.h"
-#include "daemon/daemon.h"
 #include "daemon/job.h"
 #include "daemon/outage.h"
+#include "daemon/parts.h"
 #include "daemon/saves.h"
 
 #define LONGEST_DELAY (60 * SECOND)
@@ -96,7 +96,7 @@ static void retry_backend(void)
 		return;
 	apply_backend(in_force);
 	if (!backend_err)
-		daemon_configure(&in_force->conf);
+		parts_configure(&in_force->conf);
 }
 
 static void on_events(void)
@@ -195,7 +195,7 @@ static void apply(bool is_news)
 	in_force = read;
 	version_in_force = reading.version;
 	reading.configuration = old;
-	daemon_configure(&read->conf);
+	parts_configure(&read->conf);
 	daemon_log(LOG_INFO, "loaded the configuration in %s", CONF_DIRECTORY);
 	sd_notify(0, "STATUS=The configuration is loaded.");
 }

@@ -14,6 +14,7 @@
 
 #include "common/configuration.h"
 #include "daemon/path_watch.h"
+#include "formats/array.h"
 
 #define LOOK_INTERVAL (100 * MILLISECOND)
 /* How many looks a change must last: any, a file gone, a file being written */
@@ -24,7 +25,7 @@
 #define PATROL_INTERVAL (30 * SECOND)
 
 #define NR_OWN 3
-#define NR_FILES (sizeof(files) / sizeof(*files))
+#define NR_FILES ARRAY_SIZE(files)
 
 static const char *const files[] = {
 	CONF_DIRECTORY "/" CONF_FILE,

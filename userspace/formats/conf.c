@@ -22,7 +22,7 @@ static const char default_line_names[][CONF_LINE_NAME_SIZE] = {
 
 const char *conf_directory(void)
 {
-	const char *directory = secure_getenv("SPECTROMETER_CONFIG_DIR");
+	const char *directory = secure_getenv(CONF_DIRECTORY_VARIABLE);
 
 	return directory && *directory ? directory : CONF_DIRECTORY;
 }

@@ -4,6 +4,7 @@
 #define FORMATS_CONF_H
 
 #include <limits.h>
+#include <spectrometer/portlock.h>
 #include <spectrometer/spectrometer.h>
 #include <stdint.h>
 
@@ -11,6 +12,7 @@
 
 /* Whatever loads the configuration with privilege reads this folder alone. */
 #define CONF_DIRECTORY SYSCONFDIR "/spectrometer"
+#define CONF_DIRECTORY_VARIABLE "SPECTROMETER_CONFIG_DIR"
 #define CONF_FILE "spectrometer.conf"
 
 #define CONF_LINE_NAME_SIZE 32
@@ -21,16 +23,6 @@ enum conf_backend {
 	CONF_BACKEND_GPIO,
 	CONF_BACKEND_PULSEBLASTER,
 	CONF_BACKEND_PRAWNDO,
-};
-
-/* The values are those of enum spectrometer_portlock_style. */
-enum conf_lock_style {
-	/* LCK..ttyUSB0 */
-	CONF_LOCK_UUCP,
-	/* LCK..ttyusb0 */
-	CONF_LOCK_SCO,
-	/* LK.000.188.000 */
-	CONF_LOCK_SVR4,
 };
 
 enum conf_clock_source {
@@ -58,10 +50,7 @@ struct conf {
 	char line_names[SPECTROMETER_MAX_LINES][CONF_LINE_NAME_SIZE];
 	/* Absolute paths, none twice */
 	struct conf_list guards;
-	struct {
-		const char *directory;
-		enum conf_lock_style style;
-	} lock;
+	struct spectrometer_portlock_settings lock;
 	struct {
 		uint64_t first;
 		uint64_t last;

@@ -11,27 +11,10 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
-#include "formats/conf.h"
-
 #define BLANKS " \t\r\n"
 #define DEV "/dev/"
 /* Linux gives out no higher PID. Four bytes of text read as more than this. */
 #define HIGHEST_PID (1 << 22)
-
-struct spectrometer_portlock_settings lockfile_settings(const struct conf *conf)
-{
-	static const enum spectrometer_portlock_style styles[] = {
-		[CONF_LOCK_UUCP] = SPECTROMETER_PORTLOCK_UUCP,
-		[CONF_LOCK_SCO] = SPECTROMETER_PORTLOCK_SCO,
-		[CONF_LOCK_SVR4] = SPECTROMETER_PORTLOCK_SVR4,
-	};
-	struct spectrometer_portlock_settings settings = {
-		.directory = conf->lock.directory,
-		.style = styles[conf->lock.style],
-	};
-
-	return settings;
-}
 
 static bool parse_binary(const void *bytes, size_t size, struct lockfile *lock)
 {

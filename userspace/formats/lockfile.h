@@ -32,12 +32,6 @@ struct lockfile_names {
 	char name[LOCKFILE_MAX_NAMES][NAME_MAX + 1];
 };
 
-struct conf;
-
-/* The result points into @conf. */
-struct spectrometer_portlock_settings
-lockfile_settings(const struct conf *conf);
-
 void lockfile_parse(const void *bytes, size_t size, struct lockfile *lock);
 int lockfile_names(const char *port, enum spectrometer_portlock_style style,
 		   struct lockfile_names *names);

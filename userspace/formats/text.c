@@ -48,7 +48,7 @@ static int check_mode(struct text *text, const char *what, const char *path,
 	if ((status->st_mode & (S_IWGRP | S_IWOTH)) && !sticky)
 		return text_error(
 			text,
-			"others can write %s (mode %04o); run 'chmod go-w %s'",
+			"others can write %s (mode %04o); run `chmod go-w %s`",
 			what, status->st_mode & ALLPERMS, path);
 	return 0;
 }
@@ -59,7 +59,7 @@ static int check_writers(struct text *text, const char *what, const char *path,
 	if (status->st_uid && status->st_uid != geteuid())
 		return text_error(
 			text,
-			"others can write %s: it belongs to uid %u; run 'chown root %s'",
+			"others can write %s: it belongs to uid %u; run `chown root %s`",
 			what, status->st_uid, path);
 	return check_mode(text, what, path, status);
 }

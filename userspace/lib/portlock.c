@@ -36,17 +36,14 @@ static int locate(const char *port,
 		  const struct spectrometer_portlock_settings *settings,
 		  struct spectrometer_portlock *lock)
 {
-	struct spectrometer_portlock_settings site;
 	struct conf conf;
 	int err = -EINVAL;
 
 	if (settings)
 		return locate_with(port, settings, lock);
 	/* A lock in the wrong place would protect nothing, so do not guess. */
-	if (!conf_load(&conf, NULL)) {
-		site = lockfile_settings(&conf);
-		err = locate_with(port, &site, lock);
-	}
+	if (!conf_load(&conf, NULL))
+		err = locate_with(port, &conf.lock, lock);
 	conf_free(&conf);
 	return err;
 }

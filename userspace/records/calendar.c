@@ -13,6 +13,12 @@
 #define FIRST_YEAR 1970
 #define LAST_YEAR 2261
 
+const char *const calendar_unit_names[] = {
+	[CALENDAR_DAY] = "day",
+	[CALENDAR_MONTH] = "month",
+	[CALENDAR_YEAR] = "year",
+};
+
 static struct tm local(int64_t time)
 {
 	time_t seconds = time / RECORDS_SECOND;

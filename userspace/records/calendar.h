@@ -12,12 +12,20 @@ enum calendar_unit {
 	CALENDAR_YEAR,
 };
 
+/* "day", "month" and "year"; NULL for all time */
+extern const char *const calendar_unit_names[];
+
 /* From the start, up to but without the end */
 struct period {
 	int64_t start, end;
 };
 
 #define ALL_TIME ((struct period){ 0, INT64_MAX })
+
+static inline int64_t period_length(struct period period)
+{
+	return period.end - period.start;
+}
 
 struct period calendar_period(int64_t time, enum calendar_unit unit);
 

@@ -212,7 +212,7 @@ static void apply(struct writer *w, const struct spectrometer_event *e)
 		break;
 	case SPECTROMETER_EVENT_RELEASED:
 		identify(w, e->uid, e->time_ns - e->value);
-		close_session(w, word_for_ending(e->code));
+		close_session(w, ending_word(e->code));
 		break;
 	case SPECTROMETER_EVENT_NOTE:
 		add_piece(w, e, ADD_PIECE("note", "TEXT"));
@@ -232,12 +232,12 @@ static void apply(struct writer *w, const struct spectrometer_event *e)
 		end_run(w, e);
 		break;
 	case SPECTROMETER_EVENT_OVERRIDE:
-		add_incident(w, "override", e->actor, word_for_call(e->detail));
+		add_incident(w, "override", e->actor, call_word(e->detail));
 		break;
 	case SPECTROMETER_EVENT_THRESHOLD:
 		snprintf(detail, sizeof(detail), "%s %llu %s",
-			 word_for_resource(e->detail), e->value,
-			 word_for_action(e->code));
+			 resource_word(e->detail), e->value,
+			 action_word(e->code));
 		add_incident(w, "limit", SPECTROMETER_NO_UID, detail);
 		break;
 	default:

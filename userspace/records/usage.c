@@ -11,6 +11,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "formats/array.h"
 #include "lib/explain.h"
 
 const char *const usage_key_names[NR_USAGE_KEYS] = {
@@ -30,7 +31,6 @@ enum column {
 
 struct adder {
 	struct usage *usage;
-	size_t capacity;
 	/* The rows, for tfind() */
 	void *tree;
 	struct period range;
@@ -42,7 +42,7 @@ struct adder {
 static int compare_keys(const void *left, const void *right)
 {
 	const struct usage_row *a = left, *b = right;
-	int order = (a->period > b->period) - (a->period < b->period);
+	int order = ORDER(a->period, b->period);
 
 	for (int i = 0; !order && i < NR_USAGE_KEYS && a->names[i]; i++)
 		order = strcmp(a->names[i], b->names[i]);
@@ -89,20 +89,11 @@ static struct usage_row *find_row(struct adder *adder,
 
 	if (found)
 		return *found;
-	if (usage->count == adder->capacity) {
-		size_t capacity = 2 * adder->capacity + 64;
-		void *rows =
-			reallocarray(usage->rows, capacity, sizeof(void *));
-
-		if (!rows)
-			return NULL;
-		usage->rows = rows;
-		adder->capacity = capacity;
-	}
 	row = copy_row(key);
-	if (!row)
+	if (!row || !ARRAY_APPEND(usage->rows, usage->count, row)) {
+		free(row);
 		return NULL;
-	usage->rows[usage->count++] = row;
+	}
 	return tsearch(row, &adder->tree, compare_keys) ? row : NULL;
 }
 
@@ -215,9 +206,7 @@ bool usage_add_up(struct usage *usage, struct sources *sources,
 	for (size_t i = 0; fits && i < sources->count; i++)
 		fits = add_source(&adder, &sources->items[i].db, selection);
 	tdestroy(adder.tree, keep_row);
-	if (usage->count)
-		qsort(usage->rows, usage->count, sizeof(void *),
-		      compare_for_listing);
+	ARRAY_SORT(usage->rows, usage->count, compare_for_listing);
 	return fits;
 }
 

@@ -2,13 +2,13 @@
 #include "records/words.h"
 
 #include <spectrometer/spectrometer.h>
-#include <stddef.h>
 
-#define LOOK_UP(words, n)                                                      \
-	((n) < sizeof(words) / sizeof((words)[0]) && (words)[n] ? (words)[n] : \
-								  "unknown")
+#include "formats/array.h"
 
-const char *word_for_ending(unsigned int ending)
+#define LOOK_UP(words, n) \
+	((n) < ARRAY_SIZE(words) && (words)[n] ? (words)[n] : "unknown")
+
+const char *ending_word(unsigned int ending)
 {
 	static const char *const words[] = {
 		[SPECTROMETER_ENDING_RELEASED] = "released",
@@ -20,19 +20,40 @@ const char *word_for_ending(unsigned int ending)
 	return LOOK_UP(words, ending);
 }
 
-const char *word_for_call(unsigned int number)
+const char *call_word(unsigned int number)
 {
 	static const char *const words[] = {
-		[_IOC_NR(SPECTROMETER_IOC_REVOKE)] = "revoke",
-		[_IOC_NR(SPECTROMETER_IOC_SET_SESSION)] = "change",
-		[_IOC_NR(SPECTROMETER_IOC_STOP)] = "stop",
-		[_IOC_NR(SPECTROMETER_IOC_ABORT)] = "abort",
+#define CALL(id, word) [_IOC_NR(SPECTROMETER_IOC_##id)] = (word)
+		CALL(ACQUIRE, "acquire"),
+		CALL(RELEASE, "release"),
+		CALL(HANDOVER, "handover"),
+		CALL(REVOKE, "revoke"),
+		CALL(SET_SESSION, "change"),
+		CALL(RUN_BEGIN, "run"),
+		CALL(RUN_STORE, "run-store"),
+		CALL(RUN_WRITE, "run-write"),
+		CALL(RUN_TRACE, "run-trace"),
+		CALL(RUN_INFO, "run-info"),
+		CALL(STOP, "stop"),
+		CALL(ABORT, "abort"),
+		CALL(PAUSE, "pause"),
+		CALL(CONTINUE, "continue"),
+		CALL(TRIGGER, "trigger"),
+		CALL(CONDITION, "cond"),
+		CALL(SET_POLICY, "set-policy"),
+		CALL(SET_BACKEND, "set-backend"),
+		CALL(GUARD, "guard"),
+		CALL(PLAYER_ATTACH, "player-attach"),
+		CALL(PLAYER_ORDER, "player-order"),
+		CALL(PLAYER_FETCH, "player-fetch"),
+		CALL(PLAYER_REPORT, "player-report"),
+#undef CALL
 	};
 
 	return LOOK_UP(words, number);
 }
 
-const char *word_for_resource(unsigned int resource)
+const char *resource_word(unsigned int resource)
 {
 	static const char *const words[] = {
 		[SPECTROMETER_RESOURCE_HOLD_TIME] = "max-hold-time",
@@ -42,7 +63,7 @@ const char *word_for_resource(unsigned int resource)
 	return LOOK_UP(words, resource);
 }
 
-const char *word_for_action(unsigned int action)
+const char *action_word(unsigned int action)
 {
 	static const char *const words[] = {
 		[SPECTROMETER_ACTION_NONE] = "none",

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * The words that stand for the kernel's numbers in the records. They are part
- * of the schema, as are result_word() and cause_word(), and never change.
+ * The words that stand for the kernel's numbers in the records and the journal.
+ * Like those of result_word() and cause_word(), they never change.
  */
 #ifndef RECORDS_WORDS_H
 #define RECORDS_WORDS_H
@@ -12,9 +12,10 @@
 #define WORD_LOST "lost"
 
 /* Each gives "unknown" for a number from a later module. */
-const char *word_for_ending(unsigned int ending);
-const char *word_for_call(unsigned int number);
-const char *word_for_resource(unsigned int resource);
-const char *word_for_action(unsigned int action);
+const char *ending_word(unsigned int ending);
+/* @number is a call's _IOC_NR. */
+const char *call_word(unsigned int number);
+const char *resource_word(unsigned int resource);
+const char *action_word(unsigned int action);
 
 #endif
