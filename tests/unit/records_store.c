@@ -335,6 +335,25 @@ static void use_handle(uint64_t handle)
 	store(NULL);
 }
 
+static void name_nothing(uint32_t id, char name[STORE_NAME_SIZE])
+{
+	(void)id, (void)name;
+}
+
+static void an_outage_leaves_the_names_as_they_were(void **state)
+{
+	(void)state;
+	own(10);
+	release(20, 10);
+	store(NULL);
+	origin.name_user = name_nothing;
+	origin.name_project = name_nothing;
+	own(30);
+	store(NULL);
+	assert_rows("SELECT user, project FROM sessions ORDER BY id",
+		    "user2001|project7;user2001|project7;");
+}
+
 static void the_next_handle_is_one_that_was_never_used(void **state)
 {
 	const uint64_t middle = INT64_MAX;
@@ -386,6 +405,7 @@ int main(void)
 		TEST(a_lost_beginning_is_recovered_from_the_status),
 		TEST(a_tag_keeps_every_byte_across_transactions),
 		TEST(a_user_without_a_name_is_stored_by_number),
+		TEST(an_outage_leaves_the_names_as_they_were),
 		TEST(the_next_handle_is_one_that_was_never_used),
 		TEST(the_schema_is_that_of_the_stored_database),
 	};

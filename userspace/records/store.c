@@ -44,13 +44,45 @@ struct writer {
 	((struct records_value){ SQLITE_TEXT, 0, (text), \
 				 (int)strnlen(text, sizeof(text)) })
 
+#define LAST_NAME(column, id) \
+	"SELECT " column " FROM sessions WHERE " id " = ?1 ORDER BY id DESC"
+
+/*
+ * For when a directory is out, or the projects file has a mistake. The bare
+ * number would get a row of its own in every report.
+ */
+static void recall_name(const struct writer *w, const char *sql, uint32_t id,
+			char name[STORE_NAME_SIZE])
+{
+	sqlite3_stmt *row = records_query(w->db, sql, SQL_INT(id));
+
+	if (records_step(w->db, row))
+		snprintf(name, STORE_NAME_SIZE, "%s", records_text(row, 0));
+	else
+		snprintf(name, STORE_NAME_SIZE, "%" PRIu32, id);
+	sqlite3_finalize(row);
+}
+
+/* These two take an empty @name. */
 static struct records_value user_value(const struct writer *w, uint32_t uid,
 				       char name[STORE_NAME_SIZE])
 {
 	if (uid == SPECTROMETER_NO_UID)
 		return SQL_NULL;
-	snprintf(name, STORE_NAME_SIZE, "%" PRIu32, uid);
 	w->origin->name_user(uid, name);
+	if (!*name)
+		recall_name(w, LAST_NAME("user", "uid"), uid, name);
+	return SQL_TEXT(name);
+}
+
+static struct records_value project_value(const struct writer *w, uint32_t id,
+					  char name[STORE_NAME_SIZE])
+{
+	if (id == SPECTROMETER_NO_PROJECT)
+		return SQL_NULL;
+	w->origin->name_project(id, name);
+	if (!*name)
+		recall_name(w, LAST_NAME("project", "project_id"), id, name);
 	return SQL_TEXT(name);
 }
 
@@ -106,11 +138,7 @@ static void identify(struct writer *w, uint32_t uid, int64_t start_ns)
 static void open_session(struct writer *w, const struct spectrometer_event *e)
 {
 	bool charged = e->project != SPECTROMETER_NO_PROJECT;
-	char project[STORE_NAME_SIZE];
 
-	snprintf(project, sizeof(project), "%" PRIu32, e->project);
-	if (charged)
-		w->origin->name_project(e->project, project);
 	w->session.id = records_run(
 		w->db,
 		"INSERT INTO sessions (load, serial, handle, host, project_id,"
@@ -120,8 +148,8 @@ static void open_session(struct writer *w, const struct spectrometer_event *e)
 		SQL_INT(w->load), SQL_INT(e->serial), SQL_INT(e->session),
 		SQL_TEXT(w->origin->host),
 		charged ? SQL_INT(e->project) : SQL_NULL,
-		SQL_TEXT(charged ? project : NULL), SQL_INT(e->time_real_ns),
-		SQL_INT(e->time_ns),
+		project_value(w, e->project, NAME_ROOM),
+		SQL_INT(e->time_real_ns), SQL_INT(e->time_ns),
 		SQL_INT(e->type != SPECTROMETER_EVENT_OWNED));
 	w->session.serial = e->serial;
 	w->session.offset = e->time_real_ns - e->time_ns;
