@@ -55,6 +55,7 @@ def accounts():
     yield files
     for path, text in files.items():
         replace(path, text)
+    lab.Etc.reload()
 
 
 @pytest.fixture

@@ -155,6 +155,27 @@ def test_a_new_guard_spares_a_port_that_the_owner_is_using(
     lab.wait_for(lambda: not stranger.works())
 
 
+def test_having_it_open_already_does_not_shield_the_old_owner(
+        port, guard, nmr1, nmr2):
+    first, second = nmr1.own(), nmr2.shell()
+    old = Opener(nmr1, port)
+    Opener(nmr2, port)
+    guard(port)
+    second.send("gain_ownership --wait")
+    lab.wait_for(lambda: lab.owners()["queue"])
+    first.exit()
+    assert second.result()[0] == 0
+    assert not old.works()
+
+
+def test_the_pulse_boards_own_port_is_nobodys(port, daemon, etc, nmr1):
+    etc.write("spectrometer.conf", f"guard = {port}\nbackend = prawndo\n"
+              f"prawndo.port = {port}\n")
+    daemon.start()
+    assert "warning" not in nmr1.shell().do("gain_ownership")
+    assert not can_open(nmr1, port)
+
+
 def test_a_link_is_followed_again_after_replugging(
         port, dev, guard, nmr1, nmr2):
     link = dev / "by-id" / "synthesizer"

@@ -14,7 +14,7 @@ from ports import LOCKS, lock_file, locking_pid, plant_lock
 OWNER_LOCK = LOCKS / "LCK..spectrometer"
 PROGRAMS = {
     "cu": ["cu", "-l", ports.USB, "-s", "9600"],
-    "minicom": ["minicom", "-o", "-D", ports.USB],
+    "minicom": ["minicom", "-D", ports.USB],
     "kermit": ["kermit", "-Y", "-C",
                f"set line {ports.USB}, if failure exit 1, sleep 600"],
     "picocom": ["picocom", ports.USB],

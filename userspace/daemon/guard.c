@@ -43,6 +43,7 @@ static void free_settings(struct guard_settings *settings)
 	while (settings->count)
 		free(settings->guards[--settings->count].path);
 	free(settings->guards);
+	free(settings->board_port);
 	free((char *)settings->locks.directory);
 	free(settings);
 }
@@ -58,6 +59,10 @@ static struct guard_settings *copy_settings(const struct conf *conf)
 	copy->locks.directory = strdup(copy->locks.directory);
 	copy->guards = calloc(conf->guards.count + 1, sizeof(*copy->guards));
 	good = copy->locks.directory && copy->guards;
+	if (good && conf->backend == CONF_BACKEND_PRAWNDO) {
+		copy->board_port = strdup(conf->prawndo.port);
+		good = copy->board_port;
+	}
 	for (size_t i = 0; good && i < conf->guards.count; i++) {
 		copy->guards[copy->count++].path =
 			strdup(conf->guards.items[i]);

@@ -14,6 +14,8 @@
 #include "daemon/locks.h"
 #include "daemon/path_watch.h"
 
+#define OWNER_HAS_IT "the owner has it open too"
+
 static void report_stranger(const struct node *node,
 			    const struct openers *openers, const char *why)
 {
@@ -24,28 +26,46 @@ static void report_stranger(const struct node *node,
 			   why);
 }
 
-/* A hang-up cuts everyone off. Returns why there must be none, or NULL. */
-static const char *spare(const struct node *node, const struct openers *openers)
+/* Through the board's port the owner could pulse past an abort. */
+static uid_t rightful_user(const struct guard_pass *pass,
+			   const struct node *node)
+{
+	const char *board = pass->settings ? pass->settings->board_port : NULL;
+	struct stat port;
+
+	if (board && !stat(board, &port) && port.st_rdev == node->device)
+		return NOBODY;
+	return pass->owner;
+}
+
+/* Whether someone other than @user has been let in since the last hang-up */
+static bool is_used(const struct node *node, uid_t user)
+{
+	return node->user != NOBODY && node->user != user;
+}
+
+/* Returns why the node must not be hung up, or NULL. */
+static const char *immunity(const struct node *node)
 {
 	if (!device_is_tty(node->device))
 		return "only a tty can be hung up";
 	if (process_has_open(getpid(), node->device))
 		return "it is the pulse board's port";
-	return openers->owner ? "the owner has it open too" : NULL;
+	return NULL;
 }
 
-/* /proc does not show every descriptor, so a @used tty is always hung up. */
-static int evict(const struct node *node, int fd, uid_t owner, bool used)
+/* A hang-up cuts everyone off, so there is none while @user has it open. */
+static int evict_strangers(const struct node *node, int fd, uid_t user)
 {
 	struct openers openers;
-	const char *why;
-	int err = openers_find(node->device, owner, &openers);
+	const char *why = immunity(node);
+	int err = openers_find(node->device, user, &openers);
 
-	if (err || (!used && !openers.stranger))
+	/* /proc does not show every descriptor that a former user may have. */
+	if (err || (!is_used(node, user) && !openers.stranger))
 		return err;
-	why = spare(node, &openers);
-	if (why) {
-		report_stranger(node, &openers, why);
+	if (why || openers.owner) {
+		report_stranger(node, &openers, why ?: OWNER_HAS_IT);
 		return 0;
 	}
 	err = tty_hang_up(fd);
@@ -57,64 +77,80 @@ static int evict(const struct node *node, int fd, uid_t owner, bool used)
 }
 
 /*
+ * Unless the daemon has been down, a new owner is still waiting for the port.
+ * So nobody is to be spared, and no user's processes can delay the hang-up.
+ */
+static int evict(const struct guard_pass *pass, const struct node *node, int fd,
+		 uid_t user)
+{
+	if (!pass->caught_up || !is_used(node, user) || immunity(node) ||
+	    tty_hang_up(fd))
+		return evict_strangers(node, fd, user);
+	daemon_log(LOG_INFO, "hung up %s after uid %u", node->path, node->user);
+	return 0;
+}
+
+/*
  * Shut, hang up, remember, open: in that order the owner cannot come in before
  * the hang-up, and a daemon killed at any step leaves its successor the truth.
  */
-static int hand_over(struct guard_pass *pass, struct node *node, int fd)
+static int hand_over(struct guard_pass *pass, struct node *node, int fd,
+		     uid_t user)
 {
-	bool used = node->user != NOBODY && node->user != pass->owner;
 	struct node before = *node;
 	int err = access_give(fd, NOBODY);
 
 	if (!err)
-		err = evict(node, fd, pass->owner, used);
+		err = evict(pass, node, fd, user);
 	if (err)
 		return err;
-	if (used)
+	if (is_used(node, user))
 		node->former = node->user;
-	node->user = pass->owner;
+	node->user = user;
 	err = nodes_save(pass->nodes);
 	if (err) {
 		*node = before;
 		return err;
 	}
-	return access_give(fd, pass->owner);
+	return access_give(fd, user);
 }
 
 /*
  * The node is new to us, or udev or root has changed its access, so anyone may
  * have come in. The owner may be among them, and is not shut out meanwhile.
  */
-static int repair(struct guard_pass *pass, struct node *node, int fd)
+static int repair(struct guard_pass *pass, struct node *node, int fd,
+		  uid_t user)
 {
 	struct openers openers;
 	int err;
 
-	node->user = pass->owner;
+	node->user = user;
 	err = nodes_save(pass->nodes);
 	if (!err)
-		err = access_give(fd, pass->owner);
+		err = access_give(fd, user);
 	if (!err)
-		err = openers_find(node->device, pass->owner, &openers);
+		err = openers_find(node->device, user, &openers);
 	if (err)
 		return err;
 	if (!openers.stranger)
 		return 0;
 	if (!openers.owner)
-		return hand_over(pass, node, fd);
-	report_stranger(node, &openers, "the owner has it open too");
+		return hand_over(pass, node, fd, user);
+	report_stranger(node, &openers, OWNER_HAS_IT);
 	return 0;
 }
 
 static bool settle(struct guard_pass *pass, struct node *node, int fd, bool new)
 {
+	uid_t user = rightful_user(pass, node);
 	int err = 0;
 
 	node->visited = true;
-	if (!new && node->user != pass->owner)
-		err = hand_over(pass, node, fd);
-	else if (new || !access_is_given(fd, pass->owner))
-		err = repair(pass, node, fd);
+	if (!new && node->user != user)
+		err = hand_over(pass, node, fd, user);
+	else if (new || !access_is_given(fd, user))
+		err = repair(pass, node, fd, user);
 
 	if (err && err != node->failure)
 		daemon_log(LOG_ERR, "cannot guard %s: %s", node->path,
@@ -265,5 +301,6 @@ bool guard_pass_run(struct guard_pass *pass)
 	}
 	if (forgot)
 		nodes_save(pass->nodes);
+	pass->caught_up = true;
 	return right;
 }

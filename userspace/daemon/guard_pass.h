@@ -19,6 +19,8 @@ struct guard {
 struct guard_settings {
 	struct guard *guards;
 	size_t count;
+	/* The pulse board's serial port, or NULL */
+	char *board_port;
 	/* The directory is a copy, to be freed. */
 	struct spectrometer_portlock_settings locks;
 };
@@ -28,6 +30,8 @@ struct guard_pass {
 	struct guard_settings *settings;
 	/* NOBODY for none */
 	uid_t owner;
+	/* A pass has run since the daemon started. */
+	bool caught_up;
 	int inotify;
 	struct node *nodes;
 };
