@@ -121,6 +121,26 @@ def test_a_changed_or_unavailable_back_end_is_named(root):
     assert "gpio.chip is not there" in doctor(root)["back end"]
 
 
+def test_a_guard_that_leads_to_no_device_is_named(visitor):
+    for path, cause in (("/dev/ttyUSB9", "is not there"),
+                        ("/etc/passwd", "is not a character device")):
+        lab.Etc().write("spectrometer.conf", f"guard = {path}\n")
+        assert f"{path} {cause}" in doctor(visitor)["guards"]
+
+
+def test_records_that_cannot_be_kept_are_named(root, visitor):
+    folder = Path("/var/lib/spectrometer")
+    folder.mkdir(exist_ok=True)
+    root.run("mount", "-t", "tmpfs", "-o", "size=64k", "records", folder)
+    try:
+        (folder / "records.db").write_text("something else\n" * 100)
+        assert "not a database" in doctor(visitor)["records"]
+        root.sh(f"cat /dev/zero >{folder}/filler", status=1)
+        assert "is full" in doctor(visitor)["records"]
+    finally:
+        root.run("umount", folder)
+
+
 def test_kill_user_processes_is_named_where_it_is_last_set(visitor):
     LOGIND.mkdir(parents=True, exist_ok=True)
     (LOGIND / "10-a.conf").write_text("[Login]\nKillUserProcesses = yes\n")

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <errno.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -11,6 +12,7 @@
 #include "common/configuration.h"
 #include "common/daemon_pid.h"
 #include "formats/array.h"
+#include "records/database.h"
 
 #define NODE_MODE 0666
 #define RELOAD "Run `sudo spectrometer reload`."
@@ -277,6 +279,58 @@ static enum health examine_daemon(struct patient *patient,
 		"spectrometerd is not running: no records, reloads, guarded devices or boards");
 }
 
+static enum health examine_guards(struct patient *patient,
+				  struct finding *finding)
+{
+	const struct conf_list *guards = &patient->configuration.conf.guards;
+	const char *absent = NULL;
+	struct stat node;
+
+	for (size_t i = 0; i < guards->count; i++) {
+		const char *path = guards->items[i];
+
+		if (stat(path, &node)) {
+			absent = errno == ENOENT ? path : absent;
+		} else if (!S_ISCHR(node.st_mode)) {
+			CURE(finding, "Correct its line in " CONF_FILE ".");
+			return FOUND(finding, PROBLEM,
+				     "%s is not a character device", path);
+		}
+	}
+	if (absent) {
+		CURE(finding,
+		     "Plug it in, or correct its line in " CONF_FILE ".");
+		return FOUND(finding, WARNING, "%s is not there", absent);
+	}
+	return FOUND(finding, guards->count ? GOOD : SKIPPED, "%zu device%s",
+		     guards->count, plural(guards->count));
+}
+
+static enum health examine_records(struct patient *patient,
+				   struct finding *finding)
+{
+	struct statvfs disk;
+	struct records db;
+	int error = records_open(&db, RECORDS_PATH);
+
+	(void)patient;
+	records_close(&db);
+	if (!statvfs(RECORDS_DIRECTORY, &disk) && disk.f_blocks &&
+	    !disk.f_bfree) {
+		CURE(finding,
+		     "Make room. Until then spectrometerd holds the records in memory.");
+		return FOUND(finding, PROBLEM, "the disk of %s is full",
+			     RECORDS_DIRECTORY);
+	}
+	if (error == -ENOENT || error == -EACCES)
+		return SKIPPED;
+	if (!error)
+		return FOUND(finding, GOOD, RECORDS_PATH);
+	CURE(finding,
+	     "Install the release that wrote it, or move records.db* to another folder; spectrometerd then starts a new one.");
+	return FOUND(finding, PROBLEM, "%s: %s", RECORDS_PATH, db.message);
+}
+
 static enum health examine_logind(struct patient *patient,
 				  struct finding *finding)
 {
@@ -301,6 +355,7 @@ static const struct {
 	{ "device", examine_node },	 { "library", examine_abi },
 	{ "files", examine_files },	 { "users", examine_list },
 	{ "back end", examine_backend }, { "daemon", examine_daemon },
+	{ "guards", examine_guards },	 { "records", examine_records },
 	{ "logind", examine_logind },
 };
 
@@ -348,11 +403,11 @@ COMMAND(doctor) = {
 	.group = GROUP_ADMINISTRATION,
 	.summary = "diagnose the installation",
 	.arguments = "",
-	.help = "Examine the module, the device, the configuration, the daemon and\n"
-		"logind, and name the cause and the cure of each problem. Anyone may\n"
-		"run it. The exit status is 1 if there is a problem.\n"
+	.help = "Examine the module, the device, the configuration, the daemon, the records and\n"
+		"logind, and name the cause and the cure of each problem. Anyone may run it.\n"
+		"The exit status is 1 if there is a problem.\n"
 		"\n"
-		"If the module is not loaded, root's doctor loads it for a moment to\n"
-		"learn whether the kernel accepts it.\n",
+		"If the module is not loaded, root's doctor loads it for a moment to learn\n"
+		"whether the kernel accepts it.\n",
 	.run = doctor_main,
 };

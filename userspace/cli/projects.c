@@ -170,7 +170,7 @@ static int projects_main(int argc, char **argv)
 	bool all = false;
 	int status;
 
-	while (cli_option(argc, argv, "a", options) != -1)
+	while (cli_option(argc, argv, NULL, options) != -1)
 		all = true;
 	cli_expect_arguments(argc, argv, 0, all ? 0 : 1);
 	if (optind < argc)
@@ -189,6 +189,6 @@ COMMAND(projects) = {
 	.help = "List the projects that you or USER may charge, with their limits.\n"
 		"A * marks the default. For root, no USER means --all.\n"
 		"\n"
-		"  -a, --all  list every project\n",
+		"  --all  list every project\n",
 	.run = projects_main,
 };

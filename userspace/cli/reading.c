@@ -6,8 +6,6 @@
 #include <string.h>
 #include <time.h>
 
-#include "records/handles.h"
-
 #define GAPS_SHOWN 5
 
 static int take_date(struct reading *reading, bool is_start)

@@ -121,11 +121,11 @@ COMMAND(reload) = {
 	.group = GROUP_ADMINISTRATION,
 	.summary = "load the configuration into the kernel",
 	.arguments = "",
-	.help = "Load users, projects and spectrometer.conf from " CONF_DIRECTORY
-		",\n"
-		"and the module first if it is not loaded. It takes root.\n"
+	.help = "Load the files users, projects and spectrometer.conf, and the module first if\n"
+		"it is not loaded. It takes root. The files are in " CONF_DIRECTORY
+		".\n"
 		"\n"
-		"An error in any file changes nothing. A run in progress goes on;\n"
-		"new settings of the back end wait for a reload after it.\n",
+		"An error in any file changes nothing. A run in progress goes on; new settings\n"
+		"of the back end wait for a reload after it.\n",
 	.run = reload_main,
 };

@@ -3,7 +3,6 @@
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <langinfo.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 
 #include "cli/reading.h"
 #include "formats/escape.h"
+#include "formats/terminal.h"
 
 #define BAR_WIDTH 20
 
@@ -69,7 +69,7 @@ static struct table lay_out(const struct usage *usage,
 		.period_width =
 			strlen(calendar_name(CALENDAR_ROOM, 0, by->per)),
 		.hours_width = strlen(HOURS(total_ns)),
-		.unicode = !strcmp(nl_langinfo(CODESET), "UTF-8"),
+		.unicode = terminal_is_unicode(),
 	};
 
 	for (size_t k = 0; k < table.by->nr_keys; k++) {

@@ -9,6 +9,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "records/database.h"
 #include "records/handles.h"
 
 #define FNV_OFFSET 0xcbf29ce484222325ULL

@@ -15,7 +15,6 @@
 #include "daemon/daemon.h"
 #include "formats/conf.h"
 #include "formats/projects.h"
-#include "records/handles.h"
 
 /* Its pages are touched only as it fills, while the disk takes nothing. */
 #define BACKLOG_EVENTS 65536

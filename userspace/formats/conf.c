@@ -90,7 +90,7 @@ static bool find_key(struct conf_setting *setting)
 	for (const struct conf_key *key = conf_keys; key->name; key++) {
 		size_t length = strlen(key->name);
 
-		if (strncasecmp(setting->typed, key->name, length) ||
+		if (strncasecmp(setting->typed, key->name, length) != 0 ||
 		    takes_name(key) != (setting->typed[length] != '\0'))
 			continue;
 		setting->key = key;

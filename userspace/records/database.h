@@ -8,6 +8,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define RECORDS_DIRECTORY LOCALSTATEDIR "/lib/spectrometer"
+#define RECORDS_PATH RECORDS_DIRECTORY "/records.db"
+
 #define RECORDS_SCHEMA_VERSION 1
 #define RECORDS_APPLICATION_ID 0x53504543 /* "SPEC" */
 #define RECORDS_SECOND 1000000000LL

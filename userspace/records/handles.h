@@ -5,9 +5,6 @@
 
 #include <stdint.h>
 
-#define RECORDS_DIRECTORY LOCALSTATEDIR "/lib/spectrometer"
-#define RECORDS_PATH RECORDS_DIRECTORY "/records.db"
-
 /*
  * The session_next of a policy with this range, given the records at @path
  * (RECORDS_PATH): the handle after the highest that is used or, if that is the
