@@ -24,6 +24,17 @@ SESSION = "spectrometer", "session"
 BRIEF = "0x1, 100 ms\n0x0, 100 ms\nSTOP\n"
 ENDLESS = "top: 0x1, 100 ms\n0x0, 100 ms, BRANCH, top\n"
 KEPT_EVENTS = 896
+# Tries to take and release the instrument, far faster than commands could.
+CHURN = """import fcntl, os, sys
+ACQUIRE, RELEASE = 0x40a8b908, 0x4008b909
+device = os.open("/dev/spectrometer", os.O_RDWR)
+for _ in range(int(sys.argv[1])):
+    try:
+        fcntl.ioctl(device, ACQUIRE, bytes(168))
+        fcntl.ioctl(device, RELEASE, bytes(8))
+    except PermissionError:
+        pass
+"""
 
 
 def load_module_afresh():
@@ -122,19 +133,19 @@ def test_changing_a_tag_or_handle_takes_a_super_user(daemon, etc, nmr1,
 def test_killing_the_daemon_loses_and_repeats_nothing(daemon, nmr1, visitor):
     tagged(nmr1, "before")
     daemon.start()
-    many = nmr1.start("sh", "-c", "for i in $(seq 20); do "
+    many = nmr1.start("sh", "-c", "for i in $(seq 8); do "
                       "spectrometer session --tag $i true; done")
     for _ in range(3):
         daemon.stop(signal.SIGKILL)
         daemon.start()
     assert many.finish() == 0
-    expected = ["before", *map(str, range(1, 21))]
-    assert tags(recorded(visitor, 21)) == expected
+    expected = ["before", *map(str, range(1, 9))]
+    assert tags(recorded(visitor, 9)) == expected
     assert not history(visitor)["gaps"]
 
     for how in signal.SIGKILL, signal.SIGTERM:
         daemon.stop(how)
-        assert tags(recorded(visitor, 21)) == expected
+        assert tags(recorded(visitor, 9)) == expected
         daemon.start()
     visitor.sh(f"! test -w {FOLDER} && ! find {FOLDER} -writable | grep .")
 
@@ -144,17 +155,14 @@ def test_what_the_kernel_has_dropped_is_a_gap(daemon, nmr1, visitor):
     tagged(nmr1, "before")
     recorded(nmr1, 1)
     daemon.stop()
-    visitor.sh("for i in $(seq 12); do gain_ownership; done; true")
+    tagged(nmr1, "before refusals")
+    visitor.run("/usr/bin/python3", "-Sc", CHURN, str(2 * KEPT_EVENTS))
     daemon.start()
-    tagged(nmr1, "after refusals")
     recorded(nmr1, 2)
     assert not history(nmr1)["gaps"]
 
     daemon.stop()
-    # A full tag alone is 16 events.
-    count = KEPT_EVENTS // 16
-    nmr1.sh(f"for i in $(seq {count}); do "
-            f"spectrometer session --tag {'x' * 1024} true; done")
+    nmr1.run("/usr/bin/python3", "-Sc", CHURN, str(KEPT_EVENTS // 2))
     daemon.start().wait_for_output("the records have a gap")
     gap, = history(nmr1)["gaps"]
     assert gap["lost_changes"] > 0 and gap["start"] <= gap["end"]

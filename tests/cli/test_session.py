@@ -34,8 +34,9 @@ def personal(user, name, text):
     return path
 
 
-def solids(etc, attributes=""):
-    etc.write("projects", f"default:3::::\nsolids:100::nmr1::{attributes}\n")
+def solids(etc, attributes="", reload=True):
+    etc.write("projects", f"default:3::::\nsolids:100::nmr1::{attributes}\n",
+              reload=reload)
     return *SESSION, "--project", "solids"
 
 
@@ -176,7 +177,7 @@ def test_a_required_script_runs_first_in_the_projects_directory(user, etc):
                                    str(user.folder), "0027"]
     script = etc.write("check", "export FROM=$PWD", reload=False)
     shutil.rmtree(etc.path / "projects.d")
-    solids(etc, f"spectrometer.startup={script}")
+    solids(etc, f"spectrometer.startup={script}", reload=False)
     assert user.run(*command, *SHOW).stdout == f"{etc.path} {user.folder}\n"
 
 
@@ -201,13 +202,14 @@ def test_a_users_overseer_overrides_the_projects(user, etc):
     etc.write("startup", "export FROM=site", reload=False)
     command = solids(etc, "spectrometer.overseer=menu")
     assert user.run(*command, "job").stdout == "menu site job\n"
-    solids(etc, "spectrometer.overseer=menu,direct")
+    solids(etc, "spectrometer.overseer=menu,direct", reload=False)
     assert user.run(*command, "job").stdout == "menu  job\n"
     for value, output in (("kiosk", "kiosk site echo job\n"),
                           ("standard", "job\n")):
-        etc.write("spectrometer.conf", f"overseer.nmr1 = {value}\n")
+        etc.write("spectrometer.conf", f"overseer.nmr1 = {value}\n",
+                  reload=False)
         assert user.run(*command, "echo", "job").stdout == output
-    etc.write("spectrometer.conf", "overseer.nmr1 = gone\n")
+    etc.write("spectrometer.conf", "overseer.nmr1 = gone\n", reload=False)
     assert "gone" in user.run(*command, "true", status=1).stderr
 
 
@@ -218,7 +220,7 @@ def test_an_overseer_of_ones_own_takes_a_grant(user, etc):
     personal(user, "overseers/menu", "#!/bin/sh\necho private\n")
     assert user.run(*command, "job").stdout == "menu  job\n"
     user.run(*command, "--overseer", "kiosk", "job", status=4)
-    etc.write("spectrometer.conf", "own-overseer = nmr1\n")
+    etc.write("spectrometer.conf", "own-overseer = nmr1\n", reload=False)
     assert user.run(*command, "job").stdout == "private\n"
     assert user.run(*command, "--overseer", "kiosk,direct",
                     "job").stdout == "kiosk  job\n"
