@@ -190,7 +190,7 @@ def test_a_failing_directory_keeps_the_list_but_not_the_other_settings(
              tmp_path / "libnss_failing.so.2", input=FAILING_DIRECTORY)
     replace(NSSWITCH, "passwd: files failing\ngroup: files\n")
     replace(PASSWD, without("nmr2", accounts[PASSWD]))
-    Path("/run/spectrometer/loaded-users").unlink(missing_ok=True)
+    Path("/run/spectrometer/last-list").unlink(missing_ok=True)
     etc.write("spectrometer.conf", f"lock.directory = {tmp_path}\n",
               reload=False)
     daemon.start(env={"LD_LIBRARY_PATH": str(tmp_path)})

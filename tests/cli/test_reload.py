@@ -68,6 +68,24 @@ def test_a_bad_file_changes_nothing(etc, root, nmr1, visitor, name, text):
     assert is_authorized(nmr1) and not is_authorized(visitor)
 
 
+def test_users_work_on_with_the_loaded_files_during_a_mistake(etc, nmr1):
+    etc.write("projects", "solids:100::nmr1::\n", reload=False)
+    etc.write("spectrometer.conf", "overseer.nmr1 = /bin/echo\n")
+    for name in "projects", "spectrometer.conf":
+        etc.write(name, "mistake\n", reload=False)
+    session = "spectrometer", "session", "--project", "solids", "job"
+    assert nmr1.run(*session).stdout == "job\n"
+    nmr1.run("spectrometer", "check", status=2)
+
+
+def test_a_file_that_is_private_gets_no_public_copy(etc):
+    copy = Path("/run/spectrometer/loaded-projects")
+    assert copy.exists()
+    etc.write("projects", "secret:1::*::\n", reload=False).chmod(0o600)
+    etc.reload()
+    assert not copy.exists()
+
+
 def test_a_list_that_belongs_to_a_user_is_refused(etc, root, visitor):
     os.chown(etc.write("users", "visitor\n", reload=False), visitor.uid, -1)
     assert "chown root" in reload(root, status=2).stderr

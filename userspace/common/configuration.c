@@ -5,13 +5,16 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <linux/gpio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "common/loaded_copy.h"
 #include "records/database.h"
 #include "records/handles.h"
 
+#define OPTIONAL_FILE (TEXT_TRUSTED | TEXT_OPTIONAL)
 #define FNV_OFFSET 0xcbf29ce484222325ULL
 #define FNV_PRIME 0x100000001b3ULL
 
@@ -47,12 +50,39 @@ static uint64_t digest_of(const struct configuration *configuration)
 	return digest;
 }
 
+static int read_projects(struct configuration *configuration, const char *path,
+			 struct diagnostics *diagnostics)
+{
+	struct text text;
+	int error = text_open(&text, path, OPTIONAL_FILE, diagnostics);
+
+	if (error)
+		return error;
+	configuration->projects_copy = loaded_copy_take(&text);
+	error = projects_parse(&configuration->projects, &text);
+	text_close(&text);
+	return error;
+}
+
+static int read_conf(struct configuration *configuration, const char *path,
+		     struct diagnostics *diagnostics)
+{
+	struct text text;
+	int error = text_open(&text, path, OPTIONAL_FILE, diagnostics);
+
+	if (error)
+		return error;
+	configuration->conf_copy = loaded_copy_take(&text);
+	error = conf_parse(&configuration->conf, &text);
+	text_close(&text);
+	return error;
+}
+
 int configuration_read(struct configuration *configuration,
 		       const char *directory, unsigned int flags,
 		       struct diagnostics *diagnostics)
 {
 	char users_path[PATH_MAX], projects_path[PATH_MAX], path[PATH_MAX];
-	const unsigned int optional = TEXT_TRUSTED | TEXT_OPTIONAL;
 	struct users users;
 	const struct policy_source source = {
 		.users = &users,
@@ -70,9 +100,8 @@ int configuration_read(struct configuration *configuration,
 
 	/* All three are read, so that one attempt shows every mistake. */
 	bad = users_read(&users, users_path, TEXT_TRUSTED, diagnostics);
-	bad |= projects_read(&configuration->projects, projects_path, optional,
-			     diagnostics);
-	bad |= conf_read(&configuration->conf, path, optional, diagnostics);
+	bad |= read_projects(configuration, projects_path, diagnostics);
+	bad |= read_conf(configuration, path, diagnostics);
 	if (!bad)
 		error = policy_resolve(&configuration->policy, &source,
 				       diagnostics);
@@ -89,6 +118,10 @@ void configuration_free(struct configuration *configuration)
 	conf_free(&configuration->conf);
 	projects_free(&configuration->projects);
 	policy_free(&configuration->policy);
+	free(configuration->conf_copy);
+	free(configuration->projects_copy);
+	configuration->conf_copy = NULL;
+	configuration->projects_copy = NULL;
 	configuration->digest = 0;
 }
 
@@ -210,8 +243,11 @@ int configuration_apply_policy(const struct configuration *configuration,
 	};
 	int error;
 
-	if (!spectrometer_set_policy(dev, &call))
+	if (!spectrometer_set_policy(dev, &call)) {
+		loaded_copy_save(CONF_FILE, configuration->conf_copy);
+		loaded_copy_save(PROJECTS_FILE, configuration->projects_copy);
 		return 0;
+	}
 	error = errno;
 	diagnose(diagnostics, SEVERITY_ERROR, NULL, 0,
 		 "the module refused the list of users: %s", strerror(error));

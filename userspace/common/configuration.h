@@ -21,6 +21,9 @@ struct configuration {
 	 * loads. It equals the status's policy_digest while that is in force.
 	 */
 	uint64_t digest;
+	/* For loaded_copy_save() */
+	char *conf_copy;
+	char *projects_copy;
 };
 
 /*

@@ -4,9 +4,10 @@
 
 #include <sys/types.h>
 
-#define DAEMON_RUN_DIRECTORY "/run/spectrometer"
+#include "formats/conf.h"
+
 /* The daemon has this file locked for writing while it lives. */
-#define DAEMON_PID_FILE DAEMON_RUN_DIRECTORY "/spectrometerd.pid"
+#define DAEMON_PID_FILE RUN_DIRECTORY "/spectrometerd.pid"
 
 /*
  * The PID of the running spectrometerd, 0 if it is outside the caller's PID

@@ -9,11 +9,11 @@
 
 #include <jansson.h>
 
-#include "common/daemon_pid.h"
 #include "daemon/daemon.h"
 #include "daemon/path_watch.h"
+#include "formats/conf.h"
 
-#define NODES_FILE DAEMON_RUN_DIRECTORY "/guarded.json"
+#define NODES_FILE RUN_DIRECTORY "/guarded.json"
 
 bool node_is(const struct node *node, const struct stat *status)
 {

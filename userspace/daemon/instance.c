@@ -16,7 +16,7 @@
 #include "common/daemon_pid.h"
 #include "daemon/daemon.h"
 
-#define LOCK_FILE DAEMON_RUN_DIRECTORY "/spectrometerd.lock"
+#define LOCK_FILE RUN_DIRECTORY "/spectrometerd.lock"
 
 static int fail(const char *path)
 {
@@ -28,8 +28,8 @@ int instance_claim(void)
 {
 	int fd;
 
-	if (!mkdir(DAEMON_RUN_DIRECTORY, 0755))
-		chmod(DAEMON_RUN_DIRECTORY, 0755);
+	if (!mkdir(RUN_DIRECTORY, 0755))
+		chmod(RUN_DIRECTORY, 0755);
 	fd = open(LOCK_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
 	if (fd < 0)
 		return fail(LOCK_FILE);

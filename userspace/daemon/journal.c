@@ -7,14 +7,14 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "common/daemon_pid.h"
 #include "common/event.h"
 #include "daemon/daemon.h"
 #include "daemon/job.h"
 #include "daemon/sources.h"
+#include "formats/conf.h"
 #include "formats/units.h"
 
-#define CURSOR_FILE DAEMON_RUN_DIRECTORY "/journal.cursor"
+#define CURSOR_FILE RUN_DIRECTORY "/journal.cursor"
 #define BATCH 64
 #define FIELD_SIZE (sizeof(((struct event_field *)0)->text) + 64)
 /* Anyone can cause refusals, and a flood would make journald drop the rest. */

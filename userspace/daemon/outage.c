@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/daemon_pid.h"
 #include "daemon/daemon.h"
+#include "formats/conf.h"
 
-#define LIST_FILE DAEMON_RUN_DIRECTORY "/loaded-users"
+#define LIST_FILE RUN_DIRECTORY "/last-list"
 
 /* The users and then the members follow it. */
 struct header {

@@ -13,7 +13,6 @@
 #include <time.h>
 
 #include "daemon/daemon.h"
-#include "formats/conf.h"
 #include "formats/projects.h"
 
 /* Its pages are touched only as it fills, while the disk takes nothing. */
@@ -54,26 +53,14 @@ static void name_user(uint32_t uid, char name[STORE_NAME_SIZE])
 		snprintf(name, STORE_NAME_SIZE, "%s", found->pw_name);
 }
 
-/* A file that has gone bad is not loaded into the kernel either. */
-static void refresh_projects(void)
-{
-	struct projects fresh;
-
-	projects_are_fresh = true;
-	if (projects_read(&fresh, CONF_DIRECTORY "/" PROJECTS_FILE, 0, NULL)) {
-		projects_free(&fresh);
-		return;
-	}
-	projects_free(&projects);
-	projects = fresh;
-}
-
 static void name_project(uint32_t id, char name[STORE_NAME_SIZE])
 {
 	const struct project *project;
 
-	if (!projects_are_fresh)
-		refresh_projects();
+	if (!projects_are_fresh) {
+		projects_free(&projects);
+		projects_are_fresh = !projects_load(&projects, NULL);
+	}
 	project = projects_find_id(&projects, id);
 	if (project)
 		snprintf(name, STORE_NAME_SIZE, "%s", project->name);

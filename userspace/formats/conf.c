@@ -33,6 +33,11 @@ char *conf_path(char path[PATH_MAX], const char *file)
 	return path;
 }
 
+bool conf_directory_is_loaded(void)
+{
+	return !strcmp(conf_directory(), CONF_DIRECTORY);
+}
+
 void conf_defaults(struct conf *conf)
 {
 	*conf = (struct conf){
@@ -352,7 +357,10 @@ int conf_read(struct conf *conf, const char *path, unsigned int flags,
 int conf_load(struct conf *conf, struct diagnostics *diagnostics)
 {
 	char path[PATH_MAX];
+	int error = conf_read(conf, conf_path(path, CONF_FILE), TEXT_OPTIONAL,
+			      NULL);
 
-	return conf_read(conf, conf_path(path, CONF_FILE), TEXT_OPTIONAL,
-			 diagnostics);
+	if (error == -EINVAL && conf_directory_is_loaded())
+		error = conf_read(conf, CONF_COPY_PREFIX CONF_FILE, 0, NULL);
+	return error ? conf_read(conf, path, TEXT_OPTIONAL, diagnostics) : 0;
 }

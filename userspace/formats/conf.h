@@ -15,6 +15,10 @@
 #define CONF_DIRECTORY_VARIABLE "SPECTROMETER_CONFIG_DIR"
 #define CONF_FILE "spectrometer.conf"
 
+#define RUN_DIRECTORY "/run/spectrometer"
+/* Before a file's name: its copy, as it was last loaded */
+#define CONF_COPY_PREFIX RUN_DIRECTORY "/loaded-"
+
 #define CONF_LINE_NAME_SIZE 32
 #define CONF_MAX_GUARDS 256
 
@@ -91,11 +95,14 @@ struct conf {
 const char *conf_directory(void);
 /* A file in that folder. Returns @path. */
 char *conf_path(char path[PATH_MAX], const char *file);
+/* Whether that folder is the one that is loaded, and so has copies */
+bool conf_directory_is_loaded(void);
 
 /*
  * These always leave @conf fit to use and to free: after a failure it holds
  * the defaults. conf_read() takes TEXT_* flags. conf_load() reads the file in
- * conf_directory(), which may be missing.
+ * conf_directory(), which may be missing. While that has a mistake it reads the
+ * copy of the one in force, if there is one. It reports errors alone.
  */
 int conf_load(struct conf *conf, struct diagnostics *diagnostics);
 int conf_read(struct conf *conf, const char *path, unsigned int flags,

@@ -257,9 +257,15 @@ int projects_read(struct projects *projects, const char *path,
 int projects_load(struct projects *projects, struct diagnostics *diagnostics)
 {
 	char path[PATH_MAX];
+	int error = projects_read(projects, conf_path(path, PROJECTS_FILE),
+				  TEXT_OPTIONAL, NULL);
 
-	return projects_read(projects, conf_path(path, PROJECTS_FILE),
-			     TEXT_OPTIONAL, diagnostics);
+	if (error == -EINVAL && conf_directory_is_loaded())
+		error = projects_read(projects, CONF_COPY_PREFIX PROJECTS_FILE,
+				      0, NULL);
+	return error ? projects_read(projects, path, TEXT_OPTIONAL,
+				     diagnostics) :
+		       0;
 }
 
 void projects_free(struct projects *projects)

@@ -49,7 +49,7 @@ struct projects {
 /*
  * These always leave @projects fit to use and to free: after a failure it is
  * empty. projects_read() takes TEXT_* flags. projects_load() reads the file in
- * conf_directory(), which may be missing.
+ * conf_directory(), as conf_load() does.
  */
 int projects_load(struct projects *projects, struct diagnostics *diagnostics);
 int projects_read(struct projects *projects, const char *path,
