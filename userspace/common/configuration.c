@@ -19,27 +19,29 @@
 #define FNV_PRIME 0x100000001b3ULL
 
 /* FNV-1a. It only has to notice a change, and nobody gains by a collision. */
+static void digest_number(uint64_t *digest, uint64_t number)
+{
+	*digest = (*digest ^ number) * FNV_PRIME;
+}
+
 static void digest_bytes(uint64_t *digest, const void *bytes, size_t size)
 {
 	for (size_t i = 0; i < size; i++)
-		*digest = (*digest ^ ((const uint8_t *)bytes)[i]) * FNV_PRIME;
+		digest_number(digest, ((const uint8_t *)bytes)[i]);
 }
 
 static uint64_t digest_of(const struct configuration *configuration)
 {
 	const struct policy *policy = &configuration->policy;
 	const struct conf *conf = &configuration->conf;
-	const uint64_t head[] = {
-		configuration->projects.count > 0,
-		policy->nr_users,
-		policy->nr_members,
-		policy->nr_thresholds,
-		conf->session.first,
-		conf->session.last,
-	};
 	uint64_t digest = FNV_OFFSET;
 
-	digest_bytes(&digest, head, sizeof(head));
+	digest_number(&digest, configuration->projects.count > 0);
+	digest_number(&digest, policy->nr_users);
+	digest_number(&digest, policy->nr_members);
+	digest_number(&digest, policy->nr_thresholds);
+	digest_number(&digest, conf->session.first);
+	digest_number(&digest, conf->session.last);
 	digest_bytes(&digest, policy->users,
 		     policy->nr_users * sizeof(*policy->users));
 	digest_bytes(&digest, policy->members,
