@@ -68,7 +68,8 @@ static int call(const char *name, const double *arg)
 	if (!strcmp(name, "inst"))
 		return pb_inst(flags, arg[1], arg[2], arg[3]);
 	if (!strcmp(name, "inst_direct"))
-		return pb_inst_direct(&flags, arg[1], arg[2], (long long)arg[3]);
+		return pb_inst_direct(&flags, arg[1], arg[2],
+				      (long long)arg[3]);
 	if (!strcmp(name, "write_register"))
 		return pb_write_register(arg[0], arg[1]);
 	if (!strcmp(name, "fill"))

@@ -152,21 +152,30 @@ def test_a_prawndo_may_lose_its_clock_or_be_unplugged(bench, nmr1):
     assert "unavailable" in run_text(nmr1, BRIEF, status=1)
 
 
-def test_a_reload_changes_the_idle_word_and_the_board(bench, nmr1):
+def test_a_reload_changes_the_idle_word_on_the_board(bench, nmr1):
     rig = bench(pulseblaster.PulseBlaster, drops=True)
     rig.configure("idle = 0x30\n")
     lab.wait_for(lambda: rig.board.outputs == 0x30)
     rig.wait_until_ready(2)
-    rig.board.memory = 4
-    rig.configure("idle = 0x30\n")
-    rig.wait_until_ready(3)
-    assert "4 instructions" in run_text(nmr1, BRIEF, status=1)
-
     rig.configure()
-    rig.wait_until_ready(4)
+    rig.wait_until_ready(3)
     run_text(nmr1, "1, 1 us\nSTOP\n")
     # The old word does not come back while the board is being loaded.
     assert rig.board.levels == [0, 0x30, 0, 1, 0]
+
+
+def test_a_run_keeps_its_board_through_a_reload(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster)
+    run = rig.play_long(nmr1)
+    rig.board.memory = 4
+    reloads = rig.daemon.output.count("loaded")
+    rig.configure()
+    lab.wait_for(lambda: rig.daemon.output.count("loaded") > reloads,
+                 lambda: rig.daemon.output)
+    nmr1.run("stop")
+    assert run.finish() == 5
+    rig.wait_until_ready(2)
+    assert "4 instructions" in run_text(nmr1, BRIEF, status=1)
 
 
 def test_a_board_that_another_program_starts_is_made_idle(bench, nmr1):

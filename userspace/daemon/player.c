@@ -39,7 +39,7 @@ static bool take_wishes(struct player *player)
 	struct board_settings *present = &player->board.settings;
 	struct board_settings settings;
 	eventfd_t rings;
-	bool quit;
+	bool changed, quit;
 
 	if (!eventfd_read(wanted.bell, &rings) && !player->dev)
 		player->due_ns = 0;
@@ -49,7 +49,8 @@ static bool take_wishes(struct player *player)
 	pthread_mutex_unlock(&wanted.lock);
 
 	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): zeroed first */
-	if (!player->run.id && memcmp(present, &settings, sizeof(settings)) != 0) {
+	changed = memcmp(present, &settings, sizeof(settings)) != 0;
+	if (changed && !player->run.id) {
 		player_leave(player, "the board has changed");
 		memcpy(present, &settings, sizeof(settings));
 	}

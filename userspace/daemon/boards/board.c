@@ -74,7 +74,8 @@ int board_compile(struct board *board, const struct score *score,
 		  bool triggered)
 {
 	const struct board_driver *driver = board->settings.driver;
-	uint64_t clock_hz = driver->rounds_states ? board->settings.clock_hz : 0;
+	uint64_t clock_hz = driver->rounds_states ? board->settings.clock_hz :
+						    0;
 
 	if (score_check_limits(score, config, clock_hz, &board->cause))
 		return -1;
