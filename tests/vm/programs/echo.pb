@@ -1,6 +1,6 @@
-// Four spin echoes. Line 0 gates the transmitter, line 1 the receiver.
-        0b01, 1 ms              // 90 degrees
-        0b00, 10 ms, LOOP, 4
-        0b01, 2 ms              // 180 degrees
-        0b10, 10 ms, END_LOOP
+// Four spin echoes. Line 0 gates the transmitter, line 3 the receiver.
+        0b0001, 1 ms            // 90 degrees
+        0b0000, 10 ms, LOOP, 4
+        0b0001, 2 ms            // 180 degrees
+        0b1000, 10 ms, END_LOOP
         STOP
