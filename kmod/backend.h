@@ -11,6 +11,11 @@ struct device;
 /* How hardware reaches the instrument. The calls come in process context. */
 struct spm_backend_host {
 	struct device *device;
+	/*
+	 * The hardware has shown that it can tell the levels of its outputs;
+	 * not all can. It is remembered for as long as the configuration is.
+	 */
+	bool reads_back;
 	void (*triggered)(struct spm_backend_host *host);
 	/* The hardware is going away. */
 	void (*lost)(struct spm_backend_host *host);

@@ -25,7 +25,6 @@
  * @removal: tells when @chip is about to lose its driver
  * @lock: guards the rest; never held while @removal is (un)registered
  * @outputs: NULL once they have been given back
- * @reads_back: the chip tells the levels of its outputs; not all do
  * @left_idle: whether they were idle then
  * @trigger: the input, or NULL
  * @irq: its interrupt, or 0
@@ -37,7 +36,6 @@ struct spm_gpio {
 	struct notifier_block removal;
 	struct mutex lock; /* see above */
 	struct gpio_descs *outputs;
-	bool reads_back;
 	bool left_idle;
 	struct gpio_desc *trigger;
 	int irq;
@@ -125,7 +123,7 @@ static bool seems_idle(struct spm_gpio *gpio)
 {
 	if (!gpio->outputs)
 		return gpio->left_idle;
-	return !gpio->reads_back || reads_idle(gpio);
+	return !gpio->host->reads_back || reads_idle(gpio);
 }
 
 static void give_back_lines(struct spm_gpio *gpio)
@@ -231,8 +229,13 @@ static int take_outputs(struct spm_gpio *gpio)
 	for (i = 0; i < outputs->ndescs && !ret; i++)
 		ret = gpiod_direction_output(outputs->desc[i],
 					     !!(gpio->idle & BIT_ULL(i)));
-	gpio->reads_back = !ret && reads_idle(gpio);
-	return ret;
+	if (ret)
+		return ret;
+	if (reads_idle(gpio))
+		gpio->host->reads_back = true;
+	else if (gpio->host->reads_back)
+		return -EIO;
+	return 0;
 }
 
 static int take_lines(struct spm_gpio *gpio,

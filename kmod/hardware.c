@@ -42,13 +42,20 @@ void spm_hardware_close(struct spm_instrument *inst)
 	inst->hardware = NULL;
 }
 
+/* It takes both locks to change the configuration, so either will do here. */
+static bool is_in_force(const struct spm_programmer *prog,
+			const struct spectrometer_backend_config *config)
+{
+	return !memcmp(config, &prog->backend.config, sizeof(*config));
+}
+
 /* Returns 1 if there is nothing to do, 0 if there is, or why it cannot be. */
 static int weigh_change(const struct spm_programmer *prog,
 			const struct spectrometer_backend_config *config)
 {
 	const struct spm_backend *backend = &prog->backend;
 
-	if (memcmp(config, &backend->config, sizeof(*config)))
+	if (!is_in_force(prog, config))
 		return prog->run ? -EINPROGRESS : 0;
 	/* It is for the external player, not for a reload, to recover. */
 	return prog->run || !backend->error || backend->ops->external;
@@ -77,6 +84,8 @@ static void open_backend(struct spm_instrument *inst,
 	struct spm_act act = { .uid = uid };
 	int error = ops->external ? -ENOTCONN : 0;
 
+	if (!is_in_force(prog, config))
+		inst->host.reads_back = false;
 	if (ops->open) {
 		void *hardware = ops->open(config, &inst->host, &abilities);
 

@@ -214,6 +214,12 @@ static void wait_for_edge(struct player *player, u64 now)
 		cpu_relax();
 }
 
+static void rest(struct player *player, u64 now)
+{
+	sleep_until(player, now + REST_NS);
+	player->stint_ns = 0;
+}
+
 static void wait_for_work(struct player *player)
 {
 	u64 now = ktime_get_ns();
@@ -231,7 +237,7 @@ static void wait_for_work(struct player *player)
 		sleep_until(player, SPM_NEVER);
 	else if (player->due_ns && player->may_rest &&
 		 player->stint_ns > STINT_NS)
-		sleep_until(player, now + REST_NS);
+		rest(player, now);
 	else if (player->due_ns <= now)
 		cond_resched();
 	else if (player->real_lines)
