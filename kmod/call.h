@@ -78,7 +78,12 @@ int spm_call_permit(struct spm_call *call);
 void spm_call_note_override(struct spm_call *call);
 void spm_call_audit(const struct spm_call *call, const char *name);
 
-#define spm_is_text(array) (!!memchr(array, '\0', sizeof(array)))
+static inline bool spm_has_nul(const char *text, size_t size)
+{
+	return !text[size - 1] || memchr(text, '\0', size);
+}
+
+#define spm_is_text(array) spm_has_nul(array, sizeof(array))
 #define spm_is_zero(array) (!memchr_inv(array, 0, sizeof(array)))
 
 /* The handlers, named after their ioctls */

@@ -3,7 +3,6 @@
 #include <linux/pid.h>
 #include <linux/poll.h>
 #include <linux/sched.h>
-#include <linux/ktime.h>
 #include <linux/vmalloc.h>
 
 #include "events.h"
@@ -37,8 +36,9 @@ void spm_events_destroy(struct spm_events *events)
 	vfree(events->changes);
 }
 
-static void stamp(struct spm_events *events, struct spectrometer_event *event,
-		  enum spectrometer_event_type type, struct spm_act act)
+static inline void stamp(struct spm_events *events,
+			 struct spectrometer_event *event,
+			 enum spectrometer_event_type type, struct spm_act act)
 {
 	struct spectrometer_status *status = spm_status_edit(events->page);
 	const struct spectrometer_owner *owner = &status->owner;
@@ -46,19 +46,25 @@ static void stamp(struct spm_events *events, struct spectrometer_event *event,
 
 	WRITE_ONCE(events->last, events->last + 1);
 	status->last_event = events->last;
-	*event = (struct spectrometer_event){
-		.number = events->last,
-		.change = events->last_change,
-		.time_real_ns = ktime_mono_to_real(act.now),
-		.time_ns = act.now,
-		.serial = owned ? owner->serial : 0,
-		.session = owned ? owner->session : 0,
-		.run = status->run.id,
-		.type = type,
-		.uid = owned ? owner->uid : SPECTROMETER_NO_UID,
-		.actor = act.uid,
-		.project = owned ? owner->project : SPECTROMETER_NO_PROJECT,
-	};
+
+	/* Field by field is faster than clearing. The others are never set. */
+	event->number = events->last;
+	event->change = events->last_change;
+	event->time_real_ns = spm_events_real_time(events, act.now);
+	event->time_ns = act.now;
+	event->serial = owned ? owner->serial : 0;
+	event->session = owned ? owner->session : 0;
+	event->run = status->run.id;
+	event->value = 0;
+	event->count = 0;
+	event->type = type;
+	event->code = 0;
+	event->detail = 0;
+	event->uid = owned ? owner->uid : SPECTROMETER_NO_UID;
+	event->pid = 0;
+	event->actor = act.uid;
+	event->project = owned ? owner->project : SPECTROMETER_NO_PROJECT;
+	memset(event->text, 0, sizeof(event->text));
 }
 
 struct spectrometer_event *spm_event_add(struct spm_events *events,

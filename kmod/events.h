@@ -2,6 +2,7 @@
 #ifndef SPM_EVENTS_H
 #define SPM_EVENTS_H
 
+#include <linux/ktime.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
@@ -26,6 +27,8 @@ struct spm_act {
  * @refusals: kept apart, in no order, so that they push out no change
  * @last: the newest event's number
  * @last_change: how many changes there have been
+ * @stamped_ns: the last time that was converted to CLOCK_REALTIME
+ * @stamped_real_ns: the result; events mostly come several at a time
  * @announced: the newest event that @readers were woken for
  * @readers: those who read or poll
  * @herald: wakes them. Anyone can make that slow, so it is done off the lock.
@@ -37,6 +40,8 @@ struct spm_events {
 	struct spectrometer_event *refusals;
 	u64 last;
 	u64 last_change;
+	u64 stamped_ns;
+	u64 stamped_real_ns;
 	u64 announced;
 	struct wait_queue_head readers;
 	struct work_struct herald;
@@ -44,6 +49,15 @@ struct spm_events {
 
 int spm_events_init(struct spm_events *events, struct spm_status_page *page);
 void spm_events_destroy(struct spm_events *events);
+
+static inline u64 spm_events_real_time(struct spm_events *events, u64 now)
+{
+	if (now != events->stamped_ns) {
+		events->stamped_ns = now;
+		events->stamped_real_ns = ktime_mono_to_real(now);
+	}
+	return events->stamped_real_ns;
+}
 
 /* Returns the record, with the owner as its uid, for the caller to complete. */
 struct spectrometer_event *spm_event_add(struct spm_events *events,

@@ -22,18 +22,16 @@ static bool has_litter(const struct spm_instrument *inst)
 
 static void commit(struct spm_instrument *inst, u64 now)
 {
-	u64 deadline;
-
 	lockdep_assert_held(&inst->lock);
 
 	spm_ownership_settle(&inst->ownership, now);
 	spm_status_commit(&inst->page);
 	spm_events_announce(&inst->events);
 
-	deadline = spm_ownership_deadline(&inst->ownership);
-	if (deadline < inst->alarm_ns) {
-		inst->alarm_ns = deadline;
-		hrtimer_start(&inst->alarm, deadline, HRTIMER_MODE_ABS);
+	inst->settled_ns = spm_ownership_deadline(&inst->ownership);
+	if (inst->settled_ns < inst->alarm_ns) {
+		inst->alarm_ns = inst->settled_ns;
+		hrtimer_start(&inst->alarm, inst->alarm_ns, HRTIMER_MODE_ABS);
 	}
 
 	/*
@@ -56,7 +54,9 @@ void spm_unlock(struct spm_instrument *inst, u64 now) __releases(&inst->lock)
 	LIST_HEAD(holders);
 	LIST_HEAD(runs);
 
-	commit(inst, now);
+	/* Whatever has consequences shows on the status page. */
+	if (spm_status_is_edited(&inst->page) || now >= inst->settled_ns)
+		commit(inst, now);
 	list_splice_init(&inst->ownership.holders.retired, &holders);
 	list_splice_init(&inst->programmer.spent, &runs);
 	spin_unlock_irq(&inst->lock);
@@ -133,6 +133,7 @@ static bool send_due_signal(struct spm_instrument *inst)
 	}
 	if (!holder)
 		inst->alarm_ns = SPM_NEVER;
+	inst->settled_ns = 0;
 	spm_unlock(inst, now);
 
 	if (pid && spm_process_is_of(pid, uid))

@@ -22,6 +22,7 @@ struct spm_client;
  * @guard: the descriptor that guards other devices, or NULL
  * @external_order: the programmer's order that the external player has seen
  * @pinned: the module is, because an ownership outlives its descriptors
+ * @settled_ns: until then, time alone changes nothing
  * @alarm_ns: when @alarm is set for, or SPM_NEVER
  * @backend_lock: held, outside @lock, to change the back end or drive its lines
  * @hardware: the open back end's own state, or NULL; under @backend_lock
@@ -40,6 +41,7 @@ struct spm_instrument {
 	struct spm_client *guard;
 	u32 external_order;
 	bool pinned;
+	u64 settled_ns;
 	u64 alarm_ns;
 
 	struct mutex backend_lock; /* see above */

@@ -8,6 +8,7 @@
 #include <linux/uaccess.h>
 
 #include "call.h"
+#include "compat.h"
 #include "ioctl.h"
 
 /* Every argument but the administrator's and the rarely asked fits in this. */
@@ -114,7 +115,8 @@ long spm_ioctl(struct file *file, unsigned int cmd, unsigned long user_arg)
 		.act.uid = uid,
 		.overridden = SPECTROMETER_NO_UID,
 	};
-	u64 small[STACK_ARGUMENT_SIZE / sizeof(u64)];
+	/* handle() fills as much of it as the handler sees. */
+	u64 small[STACK_ARGUMENT_SIZE / sizeof(u64)] __uninitialized;
 	void *arg = small;
 	int ret;
 

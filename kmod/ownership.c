@@ -74,7 +74,7 @@ static void begin(struct spm_ownership *own, const struct spm_waiter *waiter,
 		.project = project,
 		.serial = own->owner.serial + 1,
 		.session = claim->session,
-		.since_real_ns = ktime_mono_to_real(now),
+		.since_real_ns = spm_events_real_time(own->events, now),
 		.since_ns = now,
 	};
 	if (!(claim->flags & SPECTROMETER_CLAIM_SESSION))
@@ -90,7 +90,7 @@ static void begin(struct spm_ownership *own, const struct spm_waiter *waiter,
 	if (claim->flags & SPECTROMETER_CLAIM_TAG)
 		spm_session_set_tag(&own->session, waiter->tag, claim->tag_size,
 				    act);
-	else
+	else if (policy->head.tag_size)
 		spm_session_set_tag(&own->session, policy->tag,
 				    policy->head.tag_size, act);
 }
@@ -314,7 +314,8 @@ static int admit(struct spm_ownership *own, struct spm_waiter *waiter,
 		if (project != SPECTROMETER_NO_PROJECT)
 			apply_limits(own, now);
 	}
-	spm_session_set_note(&own->session, waiter->claim->note, act);
+	if (waiter->claim->note[0])
+		spm_session_set_note(&own->session, waiter->claim->note, act);
 
 	if (!waiter->run)
 		return 0;
@@ -451,7 +452,8 @@ void spm_ownership_settle(struct spm_ownership *own, u64 now)
 	struct spm_programmer *prog = own->programmer;
 	struct spm_queues *queues = &own->queues;
 
-	spm_programmer_settle(prog, now);
+	if (prog->state == SPECTROMETER_ENDING)
+		spm_programmer_settle(prog, now);
 	if (now >= own->quota.next_ns)
 		apply_limits(own, now);
 	if (has_expired(own))

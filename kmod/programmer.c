@@ -263,6 +263,7 @@ void spm_programmer_end(struct spm_programmer *prog,
 	if (!needs_player(prog)) {
 		/* Nobody will see this state, so it is not worth an event. */
 		prog->state = SPECTROMETER_ENDING;
+		spm_status_edit(prog->events->page)->programmer = prog->state;
 		return;
 	}
 	spm_programmer_set_state(prog, SPECTROMETER_ENDING, act);
@@ -326,8 +327,6 @@ void spm_programmer_fault(struct spm_programmer *prog,
 
 void spm_programmer_settle(struct spm_programmer *prog, u64 now)
 {
-	if (prog->state != SPECTROMETER_ENDING)
-		return;
 	if (!needs_player(prog))
 		spm_programmer_confirm(prog, now);
 	else if (now >= prog->confirm_by_ns)

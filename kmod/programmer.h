@@ -96,7 +96,7 @@ void spm_programmer_end(struct spm_programmer *prog,
 void spm_programmer_confirm(struct spm_programmer *prog, u64 now);
 void spm_programmer_fault(struct spm_programmer *prog,
 			  enum spectrometer_cause cause, u64 now);
-/* Takes the second step, if no player is needed for it or none came in time. */
+/* While ENDING: the second step, if it needs no player or none came in time. */
 void spm_programmer_settle(struct spm_programmer *prog, u64 now);
 
 /* For those who move a live run along */

@@ -30,9 +30,11 @@ first_denial(const struct spm_policy *policy, u32 project, u8 resource)
 
 bool spm_quota_admits(const struct spm_policy *policy, u32 project, u32 holders)
 {
-	const struct spectrometer_threshold *denial =
-		first_denial(policy, project, SPECTROMETER_RESOURCE_HOLDERS);
+	const struct spectrometer_threshold *denial;
 
+	if (project == SPECTROMETER_NO_PROJECT)
+		return true;
+	denial = first_denial(policy, project, SPECTROMETER_RESOURCE_HOLDERS);
 	return !denial || holders <= denial->value;
 }
 

@@ -56,7 +56,7 @@ void spm_session_set_note(struct spm_session *session, const char *note,
 {
 	struct spm_status_page *page = session->events->page;
 
-	if (!note[0] || !strcmp(note, page->status->note))
+	if (!strcmp(note, page->status->note))
 		return;
 	strscpy_pad(spm_status_edit(page)->note, note, SPECTROMETER_NOTE_SIZE);
 	spm_event_add_pieces(session->events, SPECTROMETER_EVENT_NOTE, act,

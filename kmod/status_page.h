@@ -33,11 +33,16 @@ spm_status_edit(struct spm_status_page *page)
 	return status;
 }
 
+static inline bool spm_status_is_edited(const struct spm_status_page *page)
+{
+	return page->status->sequence & 1;
+}
+
 static inline void spm_status_commit(struct spm_status_page *page)
 {
 	struct spectrometer_status *status = page->status;
 
-	if (status->sequence & 1) {
+	if (spm_status_is_edited(page)) {
 		/* Pairs with the barrier after a reader's first look. */
 		smp_store_release(&status->sequence, status->sequence + 1);
 	}
