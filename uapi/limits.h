@@ -23,7 +23,7 @@
 
 /* What the kernel keeps for a reader that falls behind */
 #define SPECTROMETER_TRACE_EDGES 65536
-#define SPECTROMETER_KEPT_EVENTS 896
+#define SPECTROMETER_KEPT_EVENTS 512
 #define SPECTROMETER_KEPT_REFUSALS 64
 #define SPECTROMETER_KEPT_REFUSALS_PER_USER 8
 

@@ -23,7 +23,7 @@ STORED = Path(__file__).parents[1] / "host/data/records-1.db"
 SESSION = "spectrometer", "session"
 BRIEF = "0x1, 100 ms\n0x0, 100 ms\nSTOP\n"
 ENDLESS = "top: 0x1, 100 ms\n0x0, 100 ms, BRANCH, top\n"
-KEPT_EVENTS = 896
+KEPT_EVENTS = 512
 # Tries to take and release the instrument, far faster than commands could.
 CHURN = """import fcntl, os, sys
 ACQUIRE, RELEASE = 0x40a8b908, 0x4008b909
