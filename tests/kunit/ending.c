@@ -147,6 +147,16 @@ static void a_back_end_that_goes_away_ends_and_refuses_runs(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, verdict(lab_acquire(lab, NMR1, 0)), 0);
 }
 
+static void no_run_begins_while_the_host_is_suspending(struct kunit *test)
+{
+	struct lab *lab = test->priv;
+
+	lab->prog.suspending = true;
+	KUNIT_EXPECT_EQ(test, verdict(lab_begin(lab, NMR1, 0)), -ENODEV);
+	lab->prog.suspending = false;
+	KUNIT_EXPECT_EQ(test, verdict(lab_begin(lab, NMR1, 0)), 0);
+}
+
 static void an_unread_abort_brings_sigterm_and_then_sigkill(struct kunit *test)
 {
 	struct lab *lab = test->priv;
@@ -203,7 +213,7 @@ a_process_that_runs_again_or_exits_gets_no_signal(struct kunit *test)
 
 	lab_acquire(lab, NMR1, 0);
 	lab_end_run(lab, SPECTROMETER_RESULT_ABORTED, NMR1);
-	lab_add_run(lab, again);
+	lab_add_run(lab, again, 0);
 	KUNIT_EXPECT_EQ(test, lab_submit(lab, again), 0);
 	KUNIT_EXPECT_EQ(test, spm_ownership_deadline(&lab->own), SPM_NEVER);
 
@@ -222,6 +232,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(no_run_begins_until_a_fault_is_over),
 	KUNIT_CASE(a_fault_keeps_only_patient_waiters_waiting),
 	KUNIT_CASE(a_back_end_that_goes_away_ends_and_refuses_runs),
+	KUNIT_CASE(no_run_begins_while_the_host_is_suspending),
 	KUNIT_CASE(an_unread_abort_brings_sigterm_and_then_sigkill),
 	KUNIT_CASE(an_abort_that_ends_in_a_fault_still_brings_sigterm),
 	KUNIT_CASE(a_halted_run_brings_no_signal),

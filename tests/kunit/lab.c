@@ -168,9 +168,9 @@ struct lab_claim *lab_prepare(struct lab *lab, uid_t uid)
 	return lab_prepare_for(lab, uid, process);
 }
 
-void lab_add_run(struct lab *lab, struct lab_claim *claim)
+void lab_add_run(struct lab *lab, struct lab_claim *claim, u32 flags)
 {
-	static const struct spectrometer_begin begin = { .name = "echo" };
+	struct spectrometer_begin begin = { .flags = flags };
 	struct spm_waiter *waiter = &claim->waiter;
 
 	waiter->run =
@@ -204,7 +204,7 @@ struct lab_claim *lab_begin(struct lab *lab, uid_t uid, u64 wait_ns)
 	struct lab_claim *claim = lab_prepare(lab, uid);
 
 	claim->terms.wait_ns = wait_ns;
-	lab_add_run(lab, claim);
+	lab_add_run(lab, claim, 0);
 	lab_submit(lab, claim);
 	return claim;
 }

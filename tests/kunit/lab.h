@@ -93,7 +93,7 @@ void lab_use_backend(struct lab *lab,
 struct lab_claim *lab_prepare_for(struct lab *lab, uid_t uid,
 				  struct task_struct *process);
 struct lab_claim *lab_prepare(struct lab *lab, uid_t uid);
-void lab_add_run(struct lab *lab, struct lab_claim *claim);
+void lab_add_run(struct lab *lab, struct lab_claim *claim, u32 flags);
 int lab_submit(struct lab *lab, struct lab_claim *claim);
 
 /* Each submits a claim by a new process. */

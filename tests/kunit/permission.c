@@ -134,7 +134,6 @@ static void a_former_owner_is_just_another_user(struct kunit *test)
 {
 	struct lab *lab = test->priv;
 
-	lab_exit(lab, lab_acquire(lab, KEEPER, 0));
 	lab_exit(lab, lab_acquire(lab, NMR1, 0));
 	lab_begin(lab, NMR2, 0);
 	expect_refusals(lab, NMR1, to_another_user);

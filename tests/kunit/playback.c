@@ -9,6 +9,7 @@
 #define SCAN SPECTROMETER_COND_SCAN
 #define EXPERIMENT SPECTROMETER_COND_EXPERIMENT
 #define WAIT SPECTROMETER_STATE_WAIT
+#define TRIGGERED SPECTROMETER_BEGIN_TRIGGERED
 #define STOP SPECTROMETER_REQUEST_STOP
 #define PAUSE SPECTROMETER_REQUEST_PAUSE
 
@@ -31,12 +32,15 @@ static const struct spectrometer_backend_config limited = {
 
 /* Begins a traced run. No test has enough states to go round the FIFO. */
 static struct spm_run *load(struct lab *lab,
-			    const struct spectrometer_state *states, u32 count)
+			    const struct spectrometer_state *states, u32 count,
+			    u32 flags)
 {
-	struct spm_run *run = lab_begin(lab, NMR1, 0)->waiter.run;
+	struct lab_claim *claim = lab_prepare(lab, NMR1);
+	struct spm_run *run;
 
-	KUNIT_ASSERT_PTR_EQ(lab->test, lab->prog.run, run);
-	run->flags |= SPECTROMETER_BEGIN_TRACE;
+	lab_add_run(lab, claim, flags | SPECTROMETER_BEGIN_TRACE);
+	KUNIT_ASSERT_EQ(lab->test, lab_submit(lab, claim), 0);
+	run = claim->waiter.run;
 	run->trace =
 		vmalloc_array(SPECTROMETER_TRACE_EDGES, sizeof(*run->trace));
 	run->fifo = vmalloc_array(count, sizeof(*states));
@@ -67,7 +71,7 @@ static void feed(struct lab *lab, u32 count, u32 flags)
 static struct spm_run *start(struct lab *lab,
 			     const struct spectrometer_state *states, u32 count)
 {
-	struct spm_run *run = load(lab, states, count);
+	struct spm_run *run = load(lab, states, count, 0);
 
 	feed(lab, count, SPECTROMETER_WRITE_LAST);
 	return run;
@@ -212,7 +216,7 @@ static void a_backlog_is_played_a_bounded_part_at_a_time(struct kunit *test)
 static void an_empty_fifo_is_an_error_and_stretches_nothing(struct kunit *test)
 {
 	struct lab *lab = test->priv;
-	struct spm_run *run = load(lab, scans, ARRAY_SIZE(scans));
+	struct spm_run *run = load(lab, scans, ARRAY_SIZE(scans), 0);
 
 	feed(lab, 2, 0);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_LOADING);
@@ -440,13 +444,25 @@ the_start_can_trigger_the_first_wait_and_no_other(struct kunit *test)
 	static const struct spectrometer_state twice[] = {
 		STATE(100, 1, .flags = WAIT, .count = 2),
 	};
-	struct spm_run *run = load(lab, twice, ARRAY_SIZE(twice));
+	struct spm_run *run = load(lab, twice, ARRAY_SIZE(twice), TRIGGERED);
 
-	run->flags |= SPECTROMETER_BEGIN_TRIGGERED;
 	feed(lab, 1, SPECTROMETER_WRITE_LAST);
 	play(lab, 1000);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_WAITING);
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 100);
+}
+
+static void a_pause_before_the_start_keeps_its_trigger(struct kunit *test)
+{
+	struct lab *lab = test->priv;
+	struct spm_run *run = load(lab, waiting, 1, TRIGGERED);
+
+	request(lab, PAUSE, NMR1);
+	feed(lab, 1, SPECTROMETER_WRITE_LAST);
+	play(lab, 1000);
+	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
+	play(lab, 100);
+	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:0 1000:1 1100:0");
 }
 
 static void
@@ -479,7 +495,10 @@ static void a_wait_cannot_outlast_an_on_time(struct kunit *test)
 
 	lab_use_backend(lab, &limited);
 	run = start(lab, waiting, ARRAY_SIZE(waiting));
-	play(lab, SECONDS(1));
+	KUNIT_EXPECT_EQ(test, spm_playback_due(&lab->prog), lab->now + 250);
+	/* The trace keeps to the schedule, however late the player is. */
+	lab->now += 300;
+	play(lab, 0);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 250:0");
 	KUNIT_EXPECT_EQ(test, run->info.cause, SPECTROMETER_CAUSE_ON_TIME);
 }
@@ -528,6 +547,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_waiting_state_lasts_from_its_trigger),
 	KUNIT_CASE(a_paused_wait_is_idle_and_then_waits_again),
 	KUNIT_CASE(the_start_can_trigger_the_first_wait_and_no_other),
+	KUNIT_CASE(a_pause_before_the_start_keeps_its_trigger),
 	KUNIT_CASE(a_state_that_would_outlast_an_on_time_never_begins),
 	KUNIT_CASE(a_wait_cannot_outlast_an_on_time),
 	KUNIT_CASE(a_line_that_idles_high_is_on_while_it_is_low),

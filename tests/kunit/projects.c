@@ -276,6 +276,23 @@ static void a_limit_on_holders_refuses_only_those_beyond_it(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, verdict(lab_acquire(lab, NMR1, 0)), 0);
 }
 
+static void a_denied_request_crosses_its_threshold_once(struct kunit *test)
+{
+	struct lab *lab = test->priv;
+	static const struct spectrometer_threshold both[] = {
+		THRESHOLD(HOLDERS, 1, DENY, 0),
+		THRESHOLD(HOLDERS, 1, SIGNAL, SIGUSR1),
+	};
+	struct pid *pid;
+
+	load_projects(lab, both, ARRAY_SIZE(both));
+	lab_acquire(lab, NMR1, 0);
+	KUNIT_EXPECT_EQ(test, verdict(lab_acquire(lab, NMR1, 0)), -EDQUOT);
+	KUNIT_EXPECT_EQ(test, lab_take_signal(lab, &pid), SIGUSR1);
+	KUNIT_EXPECT_EQ(test, verdict(lab_acquire(lab, NMR1, 0)), -EDQUOT);
+	KUNIT_EXPECT_EQ(test, lab_take_signal(lab, &pid), 0);
+}
+
 static void handles_wrap_round_within_their_range(struct kunit *test)
 {
 	struct lab *lab = test->priv;
@@ -348,6 +365,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_signal_with_a_denial_still_finds_the_holders),
 	KUNIT_CASE(an_unsent_signal_never_reaches_the_next_owner),
 	KUNIT_CASE(a_limit_on_holders_refuses_only_those_beyond_it),
+	KUNIT_CASE(a_denied_request_crosses_its_threshold_once),
 	KUNIT_CASE(handles_wrap_round_within_their_range),
 	KUNIT_CASE(a_reload_moves_the_next_handle_only_forwards),
 	KUNIT_CASE(only_a_super_user_chooses_a_handle),

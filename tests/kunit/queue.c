@@ -215,6 +215,28 @@ queued_runs_hold_the_instrument_and_begin_in_order(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, lab_owner(lab), NMR2);
 }
 
+static void
+runs_keep_their_order_from_one_queue_to_the_other(struct kunit *test)
+{
+	struct lab *lab = test->priv;
+	struct lab_claim *owner, *owners_next, *first, *second, *third;
+
+	owner = lab_begin(lab, NMR1, 0);
+	first = lab_begin(lab, NMR2, SPECTROMETER_FOREVER);
+	second = lab_begin(lab, NMR2, SPECTROMETER_FOREVER);
+	/* Its ticket lies between theirs, and is served by the other queue. */
+	owners_next = lab_begin(lab, NMR1, SPECTROMETER_FOREVER);
+	third = lab_begin(lab, NMR2, SPECTROMETER_FOREVER);
+
+	lab_exit(lab, owner);
+	lab_exit(lab, owners_next);
+	complete_run(lab);
+	complete_run(lab);
+	KUNIT_EXPECT_EQ(test, run_info(first)->id, 3);
+	KUNIT_EXPECT_EQ(test, run_info(second)->id, 4);
+	KUNIT_EXPECT_EQ(test, run_info(third)->id, 5);
+}
+
 static void a_run_that_gave_up_waiting_keeps_its_hold(struct kunit *test)
 {
 	struct lab *lab = test->priv;
@@ -226,6 +248,17 @@ static void a_run_that_gave_up_waiting_keeps_its_hold(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, verdict(second), -ETIMEDOUT);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_IDLE);
 	KUNIT_EXPECT_EQ(test, lab_owner(lab), NMR1);
+}
+
+static void a_run_cannot_queue_behind_its_own_process(struct kunit *test)
+{
+	struct lab *lab = test->priv;
+	struct lab_claim *run = lab_begin(lab, NMR1, 0);
+	struct lab_claim *again = lab_prepare_for(lab, NMR1, run->waiter.task);
+
+	again->terms.wait_ns = SPECTROMETER_FOREVER;
+	lab_add_run(lab, again, 0);
+	KUNIT_EXPECT_EQ(test, lab_submit(lab, again), -EINPROGRESS);
 }
 
 static void a_queued_run_goes_with_its_process_alone(struct kunit *test)
@@ -272,6 +305,19 @@ static void a_handover_needs_a_waiter_and_no_run(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, lab_owner(lab), NMR1);
 }
 
+static void
+a_handover_that_the_heir_cannot_take_changes_nothing(struct kunit *test)
+{
+	struct lab *lab = test->priv;
+
+	lab_acquire(lab, NMR1, 0);
+	lab_acquire(lab, NMR3, SPECTROMETER_FOREVER);
+	lab_begin(lab, NMR2, SPECTROMETER_FOREVER);
+	spm_programmer_withdraw(&lab->prog, -ENODEV, lab_act(lab, 0));
+	KUNIT_EXPECT_LT(test, hand_over(lab, NMR2), 0);
+	KUNIT_EXPECT_EQ(test, lab_owner(lab), NMR1);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(the_first_to_come_is_served_with_no_gap),
 	KUNIT_CASE(all_waiters_of_the_new_owner_come_in_together),
@@ -284,10 +330,13 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_place_that_has_been_passed_is_not_regained),
 	KUNIT_CASE(one_waiter_more_than_the_limit_is_refused),
 	KUNIT_CASE(queued_runs_hold_the_instrument_and_begin_in_order),
+	KUNIT_CASE(runs_keep_their_order_from_one_queue_to_the_other),
 	KUNIT_CASE(a_run_that_gave_up_waiting_keeps_its_hold),
+	KUNIT_CASE(a_run_cannot_queue_behind_its_own_process),
 	KUNIT_CASE(a_queued_run_goes_with_its_process_alone),
 	KUNIT_CASE(a_handover_goes_straight_to_the_chosen_waiter),
 	KUNIT_CASE(a_handover_needs_a_waiter_and_no_run),
+	KUNIT_CASE(a_handover_that_the_heir_cannot_take_changes_nothing),
 	{}
 };
 
