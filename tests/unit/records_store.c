@@ -63,8 +63,9 @@ static int tear_down(void **state)
 
 static struct spectrometer_event *happen(uint64_t second, int type)
 {
+	change++;
 	events[count] = (struct spectrometer_event){
-		.change = ++change,
+		.change = change,
 		.type = type,
 		.time_ns = second * S,
 		.time_real_ns = (second + clock_offset) * S,

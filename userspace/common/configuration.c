@@ -156,10 +156,11 @@ static bool label_is_shared(const struct gpiochip_info *chip)
 bool configuration_backend(const struct conf *conf,
 			   struct spectrometer_backend_config *backend)
 {
-	char *name = backend->gpio.chip, path[PATH_MAX];
+	char *name, path[PATH_MAX];
 	struct gpiochip_info chip;
 
 	*backend = conf->kernel;
+	name = backend->gpio.chip;
 	if (strncmp(name, "gpiochip", 8) != 0 &&
 	    strncmp(name, "/dev/gpiochip", 13) != 0)
 		return true;

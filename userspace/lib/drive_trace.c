@@ -238,7 +238,8 @@ int trace_close(struct trace *trace, const struct spectrometer_run_info *run)
 				 whole ? NULL :
 					 "incomplete: later edges were lost");
 	}
-	error = trace->write_error ?: trace->fetch_error ?: error;
+	if (trace->write_error || trace->fetch_error)
+		error = trace->write_error ?: trace->fetch_error;
 	close_error = free_trace(trace);
 	return error ?: close_error;
 }

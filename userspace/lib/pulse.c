@@ -27,15 +27,13 @@ static struct spectrometer_run_info last_run;
 static int description_fd = -1;
 static jmp_buf sequence_exit;
 
-static _Noreturn void report_and_exit(int status, const char *where,
-				      const char *format, va_list arguments)
+/* Its callers then exit, which aborts a run in progress; see pulse_live.c. */
+static void report(const char *where, const char *format, va_list arguments)
 {
 	char cause[1024];
 
 	vsnprintf(cause, sizeof(cause), format, arguments);
 	fprintf(stderr, "%s: %s\n", ESCAPED(where), ESCAPED(cause));
-	/* A run in progress is aborted on the way out; see pulse_live.c. */
-	exit(status);
 }
 
 void pulse_error_at(const char *where, const char *format, ...)
@@ -43,7 +41,9 @@ void pulse_error_at(const char *where, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	report_and_exit(STATUS_USAGE, where, format, arguments);
+	report(where, format, arguments);
+	va_end(arguments);
+	exit(STATUS_USAGE);
 }
 
 void stage_fail(int status, const char *format, ...)
@@ -51,8 +51,9 @@ void stage_fail(int status, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	report_and_exit(status, stage.name ?: program_invocation_short_name,
-			format, arguments);
+	report(stage.name ?: program_invocation_short_name, format, arguments);
+	va_end(arguments);
+	exit(status);
 }
 
 void stage_need_init(const char *where)

@@ -63,7 +63,8 @@ void parameters_list(char out[SYMBOLS_LIST_SIZE])
 	symbols_list(&symbols, true, out);
 }
 
-static _Noreturn void report_missing(const char *where, const char *name)
+__attribute__((noreturn)) static void report_missing(const char *where,
+						     const char *name)
 {
 	const struct symbol *near = nearest(name, false);
 

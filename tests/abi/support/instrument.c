@@ -259,7 +259,7 @@ void take_snapshot(struct snapshot *snapshot)
 long first_change(const struct snapshot *before)
 {
 	const char *old = (const char *)before;
-	struct snapshot after;
+	struct snapshot after = { 0 };
 	const char *new = (const char *)&after;
 	long offset = 0;
 

@@ -140,7 +140,7 @@ struct actor *spawn_player(void)
 struct spectrometer_order await_order(struct actor *player,
 				      enum spectrometer_order_kind kind)
 {
-	struct spectrometer_order order;
+	struct spectrometer_order order = { 0 };
 
 	AWAIT((order = GET(player, PLAYER_ORDER)).kind == kind);
 	return order;
