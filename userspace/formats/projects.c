@@ -131,10 +131,8 @@ static void join_continued(char *line, struct text *text)
 	char *end = line + strlen(line), *more;
 
 	while (end > line && end[-1] == '\\' && (more = text_next_line(text))) {
-		size_t length = strlen(more);
-
-		memmove(end - 1, more, length + 1);
-		end += length - 1;
+		memmove(--end, more, strlen(more) + 1);
+		end += strlen(end);
 	}
 }
 
