@@ -73,8 +73,15 @@ class Screen:
     def click(self, label):
         rows = self.expect(re.escape(label)).splitlines()
         y = next(y for y, row in enumerate(rows) if label in row)
-        place = f"\x1b[<0;{rows[y].index(label) + 1};{y + 1}"
-        self.press("-l", f"{place}M{place}m")
+        x = rows[y].index(label)
+        # Press and release, in the encoding that the Manager has asked for
+        if self.tmux("display", "-p", "-t", self.pane,
+                     "#{mouse_sgr_flag}") == "1\n":
+            sent = "".join(f"\x1b[<0;{x + 1};{y + 1}{end}" for end in "Mm")
+        else:
+            sent = "".join(f"\x1b[M{button}{x + 33:c}{y + 33:c}"
+                           for button in " #")
+        self.press("-H", *(f"{ord(each):x}" for each in sent))
 
     def resize(self, columns, lines):
         self.tmux("resize-window", "-t", self.pane, "-x", str(columns), "-y",
@@ -175,7 +182,7 @@ def test_a_hang_up_ends_the_manager_but_not_its_run(manager, nmr1):
 def test_an_inactive_manager_takes_the_instrument_only_if_asked(manager, nmr1,
                                                                 nmr2, keeper):
     owner = nmr1.own()
-    screen = manager(nmr2)
+    screen = manager(nmr2, env={"TERM": "xterm"})
     screen.click("[ Join Queue ]")
     screen.expect("Queue +nmr2")
     screen.click("[ Leave Queue ]")

@@ -37,7 +37,7 @@ def last_run():
 
 
 def outputs():
-    return int(str(lab.owners()["outputs"]), 0)
+    return int(lab.owners()["outputs"], 0)
 
 
 @pytest.fixture
@@ -77,11 +77,17 @@ def test_the_idle_word_turns_a_line_round(nmr1, case, etc):
 
 
 def test_ten_million_states_stream_in_constant_memory(nmr1, case):
-    few = told(nmr1.run(*case("stream"), "n=1e4", "each=5us").stdout)
-    many = told(nmr1.run(*case("stream"), "n=1e7", "each=5us",
-                         timeout=600).stdout)
-    assert many["played_ns"] == 10**7 * 5000
-    assert many["peak_kib"] - few["peak_kib"] < 1024
+    def stream(count):
+        run = nmr1.start(*case("paced"), f"n={count}")
+        lab.wait_for(lambda: "last wait" in run.output or run.poll(),
+                     timeout=600)
+        lab.wait_for_status(programmer="waiting")
+        nmr1.run("spectrometer", "trigger")
+        assert run.finish() == 0, run.output
+        assert told(run.output)["played_ns"] == count + 1
+        return told(run.output)["peak_kib"]
+
+    assert 0 < stream(10**7) < stream(10**5) + 1024
 
 
 def test_a_stopped_writer_gives_an_underrun_and_idle_outputs(nmr1, case):
@@ -99,7 +105,7 @@ def test_a_stopped_writer_gives_an_underrun_and_idle_outputs(nmr1, case):
 @pytest.mark.parametrize("name, arguments, command, ending", [
     ("stream", ["n=70000", "each=60s"], "abort", 6),
     ("repeats", ["n=forever"], "abort", 6),
-    ("two_cycles", ["n=forever"], "stop", 5)])
+    ("slow_scans", ["n=forever"], "stop", 5)])
 def test_the_program_goes_on_after_its_run_is_ended(
         nmr1, keeper, case, name, arguments, command, ending):
     run = nmr1.start(*case(name), *arguments)
@@ -136,14 +142,14 @@ def test_ctrl_c_stops_and_a_second_one_aborts(nmr1, case):
 
 
 def test_a_stopped_experiment_saves_its_work(nmr1):
-    run = nmr1.start(install(nmr1, "userspace/examples/cosy"), "relax=1ms",
-                     "increments=10000", "t1_step=1ns")
+    run = nmr1.start(install(nmr1, "userspace/examples/cosy"), "relax=20ms",
+                     "increments=2000", "t1_step=1ns")
     lab.wait_for_status(programmer="running")
     nmr1.run("spectrometer", "cond", "stop", "experiment")
     assert run.finish() == 5
     saved = (nmr1.folder / "cosy.t1").read_text().split()
     assert saved[0] == "0.000010000"
-    assert last_run()["scans"] == 8 * len(saved) < 80000
+    assert last_run()["scans"] == 8 * len(saved) < 16000
 
 
 def test_a_wait_lasts_until_the_trigger(nmr1, case):

@@ -34,7 +34,7 @@ def test_a_waiter_that_gave_up_never_becomes_owner(nmr1, nmr2, etc):
     assert "timed out" in timed_out and "nmr1" in timed_out
     for how in signal.SIGINT, signal.SIGKILL:
         shell = join_queue(nmr2)
-        os.kill(lab.owners()["queue"][0]["pid"], how)
+        os.kill(lab.children(shell.pid)[0], how)
         assert shell.result()[0] == 128 + how
     orphaned = join_queue(nmr2)
     orphaned.kill()

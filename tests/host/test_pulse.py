@@ -253,6 +253,13 @@ def test_make_puts_the_program_beside_its_source(tmp_path):
     assert (tmp_path / "a b/$(x);").is_file()
 
 
+def test_make_warns_of_a_time_and_lines_in_each_others_place(tmp_path):
+    source = (EXAMPLES / "hahn_echo.c").read_text()
+    (tmp_path / "swapped.c").write_text(
+        source.replace("pulse_delay(tau);", "pulse_on(tau, tx);"))
+    assert "warning" in spectrometer(tmp_path, "make", "swapped.c").stderr
+
+
 def test_make_reports_what_stops_it(tmp_path):
     (tmp_path / "bad.c").write_text("int main(void)\n{ pulse_dealy(1); }\n")
     for arguments, cause in [(["bad.c"], "bad.c:2:"),

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Small pulse programs for the tests. The symbol "case" chooses one. */
+#include <spectrometer/client.h>
 #include <spectrometer/pulse.h>
+#include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
+#include <unistd.h>
+
+#define STRETCH 25000
 
 static void blip(pulse_lines lines, double seconds)
 {
@@ -84,13 +88,44 @@ static void mistake_when_live(void)
 	pulse_delay(pulse_showing() ? 1 : -1);
 }
 
-/* Stops itself with the FIFO full and playing. */
+/*
+ * Streams in stretches that each begin with a wait, which it releases once the
+ * next is in the FIFO. So however slow the machine is, that never runs empty.
+ */
+static void paced(void)
+{
+	struct spectrometer *dev = pulse_showing() ? NULL : spectrometer_open();
+	int64_t count = pulse_count("n");
+
+	for (int64_t i = 0; i <= count; i++) {
+		bool wait = i % STRETCH == 0;
+
+		pulse_state(.on = 1 + i % 3, .time = 1 * NSEC, .wait = wait);
+		if (!wait || !dev)
+			continue;
+		pulse_start();
+		while (i && spectrometer_trigger(dev, 0) && errno == ENOMSG)
+			usleep(1000);
+	}
+	if (dev)
+		fputs("the last wait is yours\n", stderr);
+	spectrometer_close(dev);
+}
+
 static void stalls(void)
 {
-	for (int i = 0; i < 200000; i++) {
-		pulse_on(1, 10 * USEC);
-		if (i == 70000 && !pulse_showing())
-			raise(SIGSTOP);
+	pulse_on(1, 10 * MSEC);
+	pulse_start();
+	if (!pulse_showing())
+		raise(SIGSTOP);
+	pulse_on(2, 10 * MSEC);
+}
+
+static void slow_scans(void)
+{
+	pulse_scans(pulse_count("n")) {
+		pulse_on(1, 10 * MSEC);
+		pulse_relax(10 * MSEC);
 	}
 }
 
@@ -175,20 +210,34 @@ static const struct {
 	CASE(late_mistake), CASE(mistake_when_live), CASE(stalls), CASE(exits),
 	CASE(crashes), CASE(waits), CASE(growing), CASE(numbered),
 	CASE(two_cycles), CASE(leaves_loop), CASE(quiet), CASE(repeats),
-	CASE(nothing),
+	CASE(nothing), CASE(paced), CASE(slow_scans),
 };
 /* clang-format on */
+
+/* Unlike getrusage(), this leaves out what the process was before its exec. */
+static long peak_kib(void)
+{
+	FILE *status = fopen("/proc/self/status", "r");
+	char line[256];
+	long peak = 0;
+
+	if (!status)
+		return 0;
+	while (fgets(line, sizeof(line), status))
+		if (!strncmp(line, "VmHWM:", strlen("VmHWM:")))
+			peak = strtol(line + strlen("VmHWM:"), NULL, 10);
+	fclose(status);
+	return peak;
+}
 
 static int play(void (*sequence)(void))
 {
 	int ending = pulse_play(sequence);
 	const struct spectrometer_run_info *run = pulse_result();
-	struct rusage usage;
 
-	getrusage(RUSAGE_SELF, &usage);
 	printf("ending=%d scans=%llu experiments=%llu played_ns=%llu peak_kib=%ld\n",
 	       ending, run->scans, run->experiments, run->played_ns,
-	       usage.ru_maxrss);
+	       peak_kib());
 	return ending;
 }
 

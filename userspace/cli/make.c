@@ -79,6 +79,8 @@ static int compile(const struct build *build, char **extra, int nr_extra)
 	/* clang-format off */
 	const char *const fixed[] = {
 		"-O2", "-g", "-Wall", "-Wextra",
+		/* For a time where lines belong, or cut to whole seconds */
+		"-Wfloat-conversion",
 		"-Werror=implicit-function-declaration",
 		"-I", build->include, "-o", build->output, build->source,
 	};

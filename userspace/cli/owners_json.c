@@ -19,12 +19,15 @@
 static json_t *bytes_value(const void *bytes, size_t size)
 {
 	char safe[ESCAPED_SIZE(SPECTROMETER_MAX_TAG)];
+	json_t *value;
 
 	if (!size)
 		return json_null();
-	return json_stringn(bytes, size) ?:
-					   json_string(
-						   escape_bytes(safe, sizeof(safe), bytes, size));
+	value = json_stringn(bytes, size);
+	if (!value)
+		value = json_string(
+			escape_bytes(safe, sizeof(safe), bytes, size));
+	return value;
 }
 
 static json_t *text_value(const char *text)

@@ -112,12 +112,18 @@ static void draw_progress(const struct spectrometer_status *status,
 {
 	const struct spectrometer_run_info *run = &status->run;
 	uint64_t played = run_played_ns(status);
-	struct area room = labelled(panel, 1, "Scans");
+	bool has_scans = run->scans || run->expected_scans;
+	struct area room = labelled(panel, 1, has_scans ? "Scans" : "Done");
 	double done = run_fraction(status);
 	struct message text;
 	int used;
 
-	message_set(&text, 0, "%llu", run->scans);
+	if (has_scans)
+		message_set(&text, 0, "%llu", run->scans);
+	else if (done >= 0)
+		message_set(&text, 0, "%d %%", (int)(100 * done));
+	else
+		message_set(&text, 0, "no end is known");
 	if (run->expected_scans)
 		message_add(&text, " of %llu", run->expected_scans);
 	used = draw_text(room.y, room.x, room.width, STYLE_PLAIN, "%s ",
