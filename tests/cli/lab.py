@@ -22,12 +22,14 @@ _folders = []
 
 def wait_for(condition, what=None, timeout=DEADLINE):
     """Return condition()'s first true value."""
-    deadline = time.monotonic() + timeout
+    deadline, nap = time.monotonic() + timeout, 0.02
     while not (value := condition()):
         if time.monotonic() > deadline:
             said = what() if callable(what) else what
             raise AssertionError(f"timed out waiting for {said or condition}")
-        time.sleep(0.02)
+        # Most conditions start a process, which slows what they wait for.
+        time.sleep(nap)
+        nap = min(1.5 * nap, 0.25)
     return value
 
 

@@ -46,7 +46,7 @@ def test_not_authorized_comes_before_every_other_refusal(nmr1, visitor, root):
                     "spectrometer revoke --abort"):
         refusal = shell.do(command, status=4)
         assert "not authorized" in refusal and "`owners`" in refusal
-    root.run("abort", status=4)
+    assert "Root is not special" in root.run("abort", status=4).stderr
     assert lab.owners()["programmer"] == "running"
 
 

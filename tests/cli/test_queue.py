@@ -88,7 +88,7 @@ def test_handover_passes_it_straight_to_a_waiting_user(nmr1, nmr2, keeper):
     chosen = join_queue(nmr2)
     keeper.run("spectrometer", "handover", "keeper", status=3)
     run = play(nmr1, ENDLESS)
-    assert "in progress" in owner.do("spectrometer handover nmr2", status=3)
+    assert "`stop` it" in owner.do("spectrometer handover nmr2", status=3)
     owner.do("abort")
     run.finish()
 

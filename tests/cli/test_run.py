@@ -154,6 +154,13 @@ def test_a_death_in_mid_pulse_leaves_the_next_owner_idle_outputs(nmr1, nmr2,
     assert "its process died" in shown
 
 
+def test_with_its_streams_closed_a_run_keeps_words_out_of_its_trace(nmr1):
+    nmr1.write("short.pb", SHORT)
+    nmr1.sh("spectrometer run short.pb --trace t.vcd >&- 2>&-")
+    trace = (nmr1.folder / "t.vcd").read_text()
+    assert trace.startswith("$version") and "completed" not in trace
+
+
 def test_a_run_outlives_a_broken_pipe(nmr1):
     nmr1.write("short.pb", SHORT)
     reader, writer = os.pipe()
@@ -266,7 +273,8 @@ def test_a_line_that_stays_on_too_long_ends_the_run(nmr1, etc, program):
     etc.write("spectrometer.conf", "max-on.tx = 5 ms\n")
     nmr1.write("test.pb", "0x1, 3 ms\n0x9, 3 ms\n")
     said = nmr1.run("spectrometer", "run", *program, status=1).stderr
-    assert re.search(r"error.*line 0 \(tx\).*limit of 5 ms", said)
+    assert re.search(r"warning.*over its limit.*\n.*playing.*\n"
+                     r".*error.*line 0 \(tx\).*limit of 5 ms", said)
     status = lab.owners()
     assert (status["last_run"]["cause"], status["outputs"]) == \
         ("on-time", "0x0")

@@ -129,6 +129,7 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+	message_reserve_streams();
 	/* Only characters follow the locale: numbers always have a point. */
 	setlocale(LC_CTYPE, "");
 	return cli_leave(dispatch(argc, argv));

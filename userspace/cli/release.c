@@ -23,6 +23,17 @@ static int report_owner(struct spectrometer *dev)
 	return STATUS_DONE;
 }
 
+/* cli_refused(), with @advice if a run is what stands in the way. */
+static int refused_for_run(int error, const char *advice)
+{
+	struct message message;
+	int status = explain_refusal(&message, cli_device(), error);
+
+	if (error == EINPROGRESS)
+		message_add_line(&message, "%s", advice);
+	return cli_report(status, &message);
+}
+
 static int release_main(int argc, char **argv)
 {
 	struct spectrometer_owner before, after;
@@ -89,7 +100,8 @@ static int handover_main(int argc, char **argv)
 	if (!spectrometer_handover(dev, uid))
 		return report_owner(dev);
 	if (errno != ESRCH)
-		return cli_refused(errno);
+		return refused_for_run(errno,
+				       "Wait for its end, or `stop` it first.");
 	spectrometer_get_owner(dev, &owner);
 	if (!(owner.flags & SPECTROMETER_OWNED))
 		return cli_fail(STATUS_FAILED,
@@ -119,7 +131,7 @@ static int revoke_main(int argc, char **argv)
 	struct spectrometer_owner owner;
 	struct spectrometer *dev;
 	uint32_t flags = 0;
-	int error, status;
+	int error;
 
 	while (cli_option(argc, argv, NULL, known) != -1)
 		flags = SPECTROMETER_REVOKE_ABORT;
@@ -132,11 +144,8 @@ static int revoke_main(int argc, char **argv)
 		       ESCAPED(USER_NAME(owner.uid)));
 	if (!error || error == ESRCH)
 		return report_owner(dev);
-	status = cli_refused(error);
-	if (error == EINPROGRESS)
-		fputs("Wait for its end, `stop` it first, or add --abort.\n",
-		      stderr);
-	return status;
+	return refused_for_run(
+		error, "Wait for its end, `stop` it first, or add --abort.");
 }
 
 COMMAND(revoke) = {

@@ -88,8 +88,10 @@ static int explain_unlisted(struct message *message,
 			    "%s is not authorized: not listed in %s/users",
 			    USER_NAME(caller->uid), CONF_DIRECTORY);
 		message_add_line(
-			message,
-			"Ask the administrator to add you. Anyone may look with `owners`.");
+			message, "%s Anyone may look with `owners`.",
+			caller->flags & SPECTROMETER_CALLER_ADMIN ?
+				"Root is not special: act as a super user, with `runuser -u USER`." :
+				"Ask the administrator to add you.");
 	} else {
 		message_set(
 			message, 0,

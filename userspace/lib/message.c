@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "formats/escape.h"
 #include "lib/message.h"
@@ -58,4 +60,15 @@ void message_print(const char *name, const struct message *message)
 {
 	if (name && message->text[0])
 		fprintf(stderr, "%s: %s\n", ESCAPED(name), message->text);
+}
+
+void message_reserve_streams(void)
+{
+	int fd;
+
+	do
+		fd = open("/dev/null", O_RDONLY);
+	while (fd >= 0 && fd <= STDERR_FILENO);
+	if (fd >= 0)
+		close(fd);
 }

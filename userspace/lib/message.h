@@ -21,4 +21,10 @@ void message_add_line(struct message *message, const char *format, ...)
 /* "NAME: text" to stderr, unless @name is NULL or the message is empty. */
 void message_print(const char *name, const struct message *message);
 
+/*
+ * Comes before any file is opened. If a standard stream is closed, that file
+ * would get its number, and the messages. Writing to the stream still fails.
+ */
+void message_reserve_streams(void);
+
 #endif

@@ -140,7 +140,7 @@ static void survey(void)
 		exit_unless_done(explain_open(&message, errno), &message);
 	exit_unless_done(drive_survey(stage.dev, &backend, &message), &message);
 	stage.can = backend.abilities;
-	stage.idle = backend.config.idle;
+	stage.conf.kernel = backend.config;
 }
 
 static void load_configuration(void)
@@ -174,6 +174,7 @@ void pulse_init(int argc, char **argv)
 
 	if (stage.name)
 		stage_fail(STATUS_USAGE, "pulse_init() is called twice");
+	message_reserve_streams();
 	stage.name = argc ? basename(argv[0]) : "pulse program";
 	symbols = parse_options(argc, argv);
 
@@ -181,10 +182,8 @@ void pulse_init(int argc, char **argv)
 	if (!stage.showing)
 		survey();
 	load_configuration();
-	if (stage.showing) {
+	if (stage.showing)
 		stage.can = any_backend;
-		stage.idle = stage.conf.kernel.idle;
-	}
 	parameters_load(symbols);
 	warn_if_stale();
 }
@@ -217,6 +216,15 @@ void stage_leave_sequence(void)
 	longjmp(sequence_exit, 1);
 }
 
+static void warn_of_limits(const struct program_summary *summary)
+{
+	struct diagnostics diagnostics = { 0 };
+
+	summary_check_limits(summary, stage.name, &stage.conf, &diagnostics);
+	diagnostics_print(&diagnostics, stderr);
+	diagnostics_free(&diagnostics);
+}
+
 int pulse_play(void (*sequence)(void))
 {
 	struct program_summary summary;
@@ -232,6 +240,7 @@ int pulse_play(void (*sequence)(void))
 	/* The back end may have changed since the last run. */
 	survey();
 	rehearsal_check(sequence, &summary);
+	warn_of_limits(&summary);
 	status = live_play(sequence, &summary, &last_run);
 	scans_reset();
 	states_reset();

@@ -24,11 +24,11 @@ struct sink {
 struct stage {
 	/* The program's name; NULL before pulse_init() */
 	const char *name;
+	/* For a run, its kernel part is what the module has in force. */
 	struct conf conf;
 	struct drive_options options;
-	/* The back end's, or the configuration's while the program is shown */
+	/* The back end's; anything, while the program is shown */
 	struct spectrometer_abilities can;
-	uint64_t idle;
 	/* NULL while the program is shown */
 	struct spectrometer *dev;
 	bool showing;

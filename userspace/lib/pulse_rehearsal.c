@@ -124,7 +124,7 @@ static _Noreturn void rehearse(void (*sequence)(void), int fd,
 	room = states_to_keep;
 	/* Pages that are never touched cost nothing. */
 	program = (struct program){
-		.idle = stage.idle,
+		.idle = stage.conf.kernel.idle,
 		.bodies =
 			calloc(SPECTROMETER_MAX_STORED, sizeof(struct body *)),
 		.stream = calloc(room + 1, sizeof(*program.stream)),
@@ -153,27 +153,15 @@ static void silence(void)
 	dup2(null, STDOUT_FILENO);
 }
 
-/* Above the standard three, in case the program was started without them. */
-static int open_description(void)
-{
-	int low = memfd_create("rehearsal", MFD_CLOEXEC);
-	int fd = low < 0 ? -1 : fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-
-	if (fd < 0)
-		stage_fail(STATUS_FAILED, "cannot rehearse: %m");
-	close(low);
-	return fd;
-}
-
 void rehearsal_check(void (*sequence)(void), struct program_summary *summary)
 {
-	int fd = open_description();
+	int fd = memfd_create("rehearsal", MFD_CLOEXEC);
 	struct program described;
 	int status = 0;
 	pid_t child;
 
 	fflush(NULL);
-	child = fork();
+	child = fd < 0 ? -1 : fork();
 	if (child < 0)
 		stage_fail(STATUS_FAILED, "cannot rehearse: %m");
 	if (!child) {

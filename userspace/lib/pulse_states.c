@@ -97,7 +97,7 @@ void states_check_room(const char *where, int error)
 void pulse_state_at(const char *where, struct pulse_state asked)
 {
 	struct spectrometer_state state = {
-		.outputs = asked.on ^ stage.idle,
+		.outputs = asked.on ^ stage.conf.kernel.idle,
 		.conditions = asked.conditions,
 		.flags = asked.wait ? SPECTROMETER_STATE_WAIT : 0,
 	};

@@ -30,6 +30,7 @@ static void draw_program(const char *path, int width, FILE *out)
 	const struct diagram_options options = {
 		.conf = &conf,
 		.width = width,
+		.compact = true,
 		.ascii = !terminal_is_unicode(),
 	};
 	char *text = NULL;

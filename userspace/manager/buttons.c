@@ -175,12 +175,11 @@ static bool is_shown(struct manager *m, const struct button *button)
 	return !button->is_shown || button->is_shown(m);
 }
 
-void buttons_draw(struct manager *m, int y)
+int buttons_draw(struct manager *m, int top)
 {
-	int next_x[BUTTON_ROWS] = { 1, 1 };
+	int y = top, x = 1, row = 0;
 
 	for (const struct button *b = buttons; b < buttons + NR_BUTTONS; b++) {
-		int x = next_x[b->row];
 		int right = COLS - 1 - button_width(b->label);
 		unsigned int flags = b->key == m->focus ? BUTTON_FOCUSED : 0;
 
@@ -188,11 +187,16 @@ void buttons_draw(struct manager *m, int y)
 			continue;
 		if (b->needs_ownership && !manager_is_active(m))
 			flags |= BUTTON_INACTIVE;
-		if (b->at_right && right > x)
+		if (b->row != row || x > right) {
+			y++;
+			x = 1;
+		}
+		row = b->row;
+		if (b->at_right)
 			x = right;
-		x += draw_button(y + b->row, x, b->label, b->key, flags);
-		next_x[b->row] = x + 1;
+		x += draw_button(y, x, b->label, b->key, flags) + 1;
 	}
+	return y + 1;
 }
 
 void buttons_explain_inactive(struct manager *m, struct message *message)

@@ -76,7 +76,7 @@ static bool launch(struct manager *m, struct job wanted, const char *path,
 void job_start(struct manager *m, enum job_kind kind, const char *label,
 	       const char *const *argv)
 {
-	log_command(&m->log, argv);
+	log_command(&m->log, argv[0], argv + 1);
 	launch(m, (struct job){ .kind = kind, .label = label }, m->executable,
 	       argv, m->log.fd);
 }
@@ -101,7 +101,7 @@ void job_edit(struct manager *m, const char *path)
 
 	/* The variable may hold options; the file's name is only ever "$1". */
 	snprintf(script, sizeof(script), "%s \"$1\"", editor);
-	log_command(&m->log, (const char *[]){ editor, path, NULL });
+	log_command(&m->log, editor, (const char *[]){ path, NULL });
 	screen_lend();
 	if (!launch(m, job, "/bin/sh",
 		    (const char *[]){ "sh", "-c", script, "sh", path, NULL },
@@ -118,6 +118,12 @@ static void conclude(struct manager *m, const struct job *job, int how)
 	if (job->kind == JOB_EDITOR || job->kind == JOB_MAKE)
 		m->preview.width = 0;
 
+	/* A compiler's errors need the room, and afterwards the diagram does. */
+	if (job->kind == JOB_MAKE)
+		m->log_enlarged = status != 0;
+	if (job->kind == JOB_QUEUE && !status)
+		beep();
+
 	if (job->kind == JOB_MAKE && !status) {
 		manager_say(m, "%s is made.", m->preview.runnable);
 	} else if (job->kind == JOB_QUEUE && status < 0) {
@@ -130,7 +136,8 @@ static void conclude(struct manager *m, const struct job *job, int how)
 			  strsignal(WTERMSIG(how)));
 	} else if (status) {
 		log_write(&m->log, "(exit status %d)", status);
-		manager_say(m, "%s failed. L enlarges the log.", job->label);
+		manager_say(m, "%s failed. L %s the log.", job->label,
+			    m->log_enlarged ? "shrinks" : "enlarges");
 	}
 }
 

@@ -183,14 +183,15 @@ static void add_quoted(struct message *line, const char *word)
 	message_add(line, "'");
 }
 
-void log_command(struct log *log, const char *const *argv)
+void log_command(struct log *log, const char *command,
+		 const char *const *arguments)
 {
-	struct message line = { "" };
+	struct message line;
 
-	for (; *argv; argv++) {
-		add_quoted(&line, *argv);
-		if (argv[1])
-			message_add(&line, " ");
+	message_set(&line, 0, "%s", command);
+	for (; *arguments; arguments++) {
+		message_add(&line, " ");
+		add_quoted(&line, *arguments);
 	}
 	log_write(log, "%s " PROMPT "%s",
 		  TIME_OF_DAY(time(NULL) * NS_PER_SECOND), line.text);

@@ -48,8 +48,9 @@ void log_follow(struct log *log);
 /* One escaped line, to the file and so to the panel */
 void log_write(struct log *log, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
-/* As it would be typed to a shell */
-void log_command(struct log *log, const char *const *argv);
+/* As it would be typed to a shell: the @arguments, up to a NULL, are quoted. */
+void log_command(struct log *log, const char *command,
+		 const char *const *arguments);
 /* To the panel alone: what the Manager saw, and did not do. */
 void log_observe(struct log *log, const char *when, const char *text);
 

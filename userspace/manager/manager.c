@@ -58,7 +58,7 @@ bool manager_move_to(struct manager *m, const char *folder)
 		return true;
 	if (chdir(folder))
 		return false;
-	log_command(&m->log, (const char *[]){ "cd", folder, NULL });
+	log_command(&m->log, "cd", (const char *[]){ folder, NULL });
 	return true;
 }
 
@@ -77,6 +77,8 @@ static bool is_news(const struct manager *m,
 	case SPECTROMETER_EVENT_RUN_BEGAN:
 	case SPECTROMETER_EVENT_RUN_ENDED:
 		return event->uid != m->caller.uid;
+	case SPECTROMETER_EVENT_DEQUEUED:
+		return event->uid != m->caller.uid && event->code;
 	default:
 		return false;
 	}

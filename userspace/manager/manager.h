@@ -103,9 +103,8 @@ void jobs_settle(struct manager *m);
 
 /* ---- buttons.c ---- */
 
-#define BUTTON_ROWS 2
-
-void buttons_draw(struct manager *m, int y);
+/* A narrow window wraps them. Returns the first row below. */
+int buttons_draw(struct manager *m, int top);
 /* False if the key is none of theirs. */
 bool buttons_press(struct manager *m, int key);
 /* What the user of an inactive Manager can do, or why it is inactive */

@@ -221,7 +221,8 @@ static void draw_bottom_row(struct manager *m)
 	} else {
 		draw_text(
 			LINES - 1, 1, COLS - 2, STYLE_FAINT,
-			"Type an underlined letter, or click.  L: larger log  PgUp, PgDn: scroll it");
+			"Type an underlined letter, or click.  L: %s log  PgUp, PgDn: scroll it",
+			m->log_enlarged ? "smaller" : "larger");
 	}
 }
 
@@ -243,30 +244,36 @@ static void draw_lower_panels(struct manager *m, struct area rest)
 	draw_heading(log, title.text);
 }
 
+static void draw_everything(struct manager *m)
+{
+	struct area left = { .height = 1 + STATUS_ROWS + !!m->project[0],
+			     .width = COLS / 2 };
+	struct area right = { .x = left.width + 1,
+			      .height = left.height,
+			      .width = COLS - left.width - 1 };
+	int below;
+
+	draw_title(m);
+	left.y = right.y = buttons_draw(m, 1);
+	below = left.y + left.height;
+	draw_ownership(m, left);
+	draw_programmer(&m->snapshot, right);
+	draw_lower_panels(m,
+			  (struct area){ below, 0, LINES - 1 - below, COLS });
+	draw_bottom_row(m);
+	if (m->dialog)
+		m->dialog->draw(m);
+}
+
 void panels_draw(struct manager *m)
 {
-	struct area left = { 1 + BUTTON_ROWS, 0,
-			     1 + STATUS_ROWS + !!m->project[0], COLS / 2 };
-	struct area right = { left.y, left.width + 1, left.height,
-			      COLS - left.width - 1 };
-	int below = left.y + left.height;
-
 	screen_begin();
-	if (LINES < LEAST_LINES || COLS < LEAST_COLUMNS) {
+	if (LINES < LEAST_LINES || COLS < LEAST_COLUMNS)
 		draw_paragraph(
 			(struct area){ 0, 0, LINES, COLS }, STYLE_PLAIN,
 			"The window is too small. The keys still work; Q quits.");
-	} else {
-		draw_title(m);
-		buttons_draw(m, 1);
-		draw_ownership(m, left);
-		draw_programmer(&m->snapshot, right);
-		draw_lower_panels(m, (struct area){ below, 0, LINES - 1 - below,
-						    COLS });
-		draw_bottom_row(m);
-		if (m->dialog)
-			m->dialog->draw(m);
-	}
+	else
+		draw_everything(m);
 	refresh();
 }
 

@@ -12,7 +12,7 @@
 #define DIAGRAM_OFF "▁"
 
 struct diagram_options {
-	/* The heading, which is escaped here. Text may have none. */
+	/* The heading; it is escaped here. */
 	const char *title;
 	/* For the names of the lines */
 	const struct conf *conf;
@@ -24,6 +24,8 @@ struct diagram_options {
 	unsigned int width;
 	bool ascii;
 	bool colour;
+	/* For a small panel: no heading, and the remarks come last. */
+	bool compact;
 };
 
 /*

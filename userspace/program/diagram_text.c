@@ -217,17 +217,22 @@ static unsigned int draw_panels(const struct canvas *canvas)
 	return end;
 }
 
-static void draw_summary(const struct canvas *canvas, unsigned int drawn)
+static void draw_remarks(const struct canvas *canvas, unsigned int drawn)
+{
+	bool partial = canvas->outline->partial ||
+		       drawn < canvas->outline->nr_cells;
+
+	fprintf(canvas->out, "\nNot to scale.%s\n",
+		partial ? " Only the start is drawn." : "");
+}
+
+static void draw_summary(const struct canvas *canvas)
 {
 	const char *parameters = canvas->options->parameters;
 	const struct outline *outline = canvas->outline;
 	char text[SYMBOLS_LIST_SIZE];
 
-	fprintf(canvas->out, "\nNot to scale.%s\n%s\n",
-		outline->partial || drawn < outline->nr_cells ?
-			" Only the start is drawn." :
-			"",
-		outline->totals);
+	fprintf(canvas->out, "%s\n", outline->totals);
 	while (outline_parameter_row(text, &parameters, canvas->options->width))
 		fprintf(canvas->out, "%s\n", text);
 	if (!outline->nr_rows) {
@@ -248,6 +253,7 @@ static void draw(struct canvas *canvas)
 {
 	const struct diagram_options *options = canvas->options;
 	const struct outline *outline = canvas->outline;
+	unsigned int drawn;
 
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
 		canvas->margin = MAX(canvas->margin,
@@ -255,9 +261,14 @@ static void draw(struct canvas *canvas)
 	canvas->room = MAX((int)options->width - canvas->margin, MIN_ROOM);
 	lay_out(canvas);
 
-	if (options->title)
+	if (!options->compact)
 		fprintf(canvas->out, "%s\n", ESCAPED(options->title));
-	draw_summary(canvas, draw_panels(canvas));
+	drawn = draw_panels(canvas);
+	if (!options->compact)
+		draw_remarks(canvas, drawn);
+	draw_summary(canvas);
+	if (options->compact)
+		draw_remarks(canvas, drawn);
 }
 
 char *diagram_text(const struct program *program,
