@@ -5,26 +5,13 @@
 #include "manager/manager.h"
 
 #define WHEEL_ROWS 3
+#define MOUSE_BATCH 16
 /* A paste whose end is lost must not leave the keys dead. */
 #define PASTE_GAP_NS NS_PER_SECOND
 
-/* Returns the key that the mouse stands for, or 0. */
-static int read_mouse(struct manager *m)
+static bool takes_keys(struct manager *m)
 {
-	MEVENT mouse;
-	int up;
-
-	if (getmouse(&mouse) != OK)
-		return 0;
-	if (mouse.bstate & BUTTON1_PRESSED)
-		return screen_key_at(mouse.y, mouse.x);
-	if (!(mouse.bstate & (BUTTON4_PRESSED | BUTTON5_PRESSED)))
-		return 0;
-	up = mouse.bstate & BUTTON4_PRESSED ? 1 : -1;
-	if (m->dialog || mouse.y < m->log_area.y)
-		return up > 0 ? KEY_UP : KEY_DOWN;
-	m->log.scroll += up * WHEEL_ROWS;
-	return 0;
+	return !m->quit && !job_find(m, JOB_EDITOR);
 }
 
 static void press_key(struct manager *m, int key)
@@ -46,6 +33,36 @@ static void press_key(struct manager *m, int key)
 		m->preview.scroll += down;
 	else
 		buttons_press(m, key);
+}
+
+static void use_mouse(struct manager *m, const MEVENT *mouse)
+{
+	int up = mouse->bstate & BUTTON4_PRESSED ? 1 : -1;
+	int clicked = screen_key_at(mouse->y, mouse->x);
+
+	if ((mouse->bstate & BUTTON1_PRESSED) && clicked)
+		press_key(m, clicked);
+	else if (!(mouse->bstate & (BUTTON4_PRESSED | BUTTON5_PRESSED)))
+		return;
+	else if (m->dialog || mouse->y < m->log_area.y)
+		press_key(m, up > 0 ? KEY_UP : KEY_DOWN);
+	else
+		m->log.scroll += up * WHEEL_ROWS;
+}
+
+/*
+ * Events that arrive together, as a tap's press and release do, are one
+ * KEY_MOUSE. getmouse() gives the newest first.
+ */
+static void read_mouse(struct manager *m)
+{
+	MEVENT events[MOUSE_BATCH];
+	int count = 0;
+
+	while (count < MOUSE_BATCH && getmouse(&events[count]) == OK)
+		count++;
+	while (count-- && takes_keys(m))
+		use_mouse(m, &events[count]);
 }
 
 /*
@@ -85,14 +102,14 @@ void keys_read(struct manager *m)
 {
 	int key;
 
-	while (!m->quit && !job_find(m, JOB_EDITOR) && (key = getch()) != ERR) {
+	while (takes_keys(m) && (key = getch()) != ERR) {
 		if (take_pasted(m, key))
 			continue;
 		if (key == KEY_MOUSE)
-			key = read_mouse(m);
+			read_mouse(m);
 		else if (key == KEY_ESCAPE && skip_unknown_sequence())
 			continue;
-		if (key && key != KEY_RESIZE)
+		else if (key && key != KEY_RESIZE)
 			press_key(m, key == KEY_ENTER ? '\n' : key);
 	}
 }
