@@ -222,7 +222,7 @@ def test_a_conditional_request_is_visible_and_outlives_the_dialog(manager,
     screen.expect("Pending +-")
 
     screen.press("p")
-    screen.click("Pause")
+    screen.click("P  Pause")
     screen.click("Condition 4")
     screen.click("[ Request ]")
     screen.expect(r"\$ spectrometer cond pause scan\n", "paused: ")
