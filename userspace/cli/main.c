@@ -13,9 +13,11 @@
 extern const struct command *const __start_commands[];
 extern const struct command *const __stop_commands[];
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares its argument */
 #define FOR_EACH_COMMAND(entry)                                     \
 	for (const struct command *const *entry = __start_commands; \
 	     (entry) != __stop_commands; (entry)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static const char *const headings[NR_GROUPS] = {
 	[GROUP_OWNERSHIP] = "Owning the instrument",
