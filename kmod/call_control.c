@@ -148,30 +148,28 @@ int spm_call_pause(struct spm_call *call, void *arg)
 	return await(call->inst, run, control->wait_ns, has_paused);
 }
 
-int spm_call_continue(struct spm_call *call, void *arg)
+static int go_on(struct spm_call *call,
+		 const struct spectrometer_control *control,
+		 int (*release)(struct spm_programmer *, struct spm_act))
 {
-	const struct spectrometer_control *control = arg;
 	int ret;
 
 	if (!is_plain(control))
 		return -EINVAL;
 	ret = enter_live(call, control->run);
 	if (!ret)
-		ret = spm_playback_continue(&call->inst->programmer, call->act);
+		ret = release(&call->inst->programmer, call->act);
 	return spm_call_leave(call, ret);
+}
+
+int spm_call_continue(struct spm_call *call, void *arg)
+{
+	return go_on(call, arg, spm_playback_continue);
 }
 
 int spm_call_trigger(struct spm_call *call, void *arg)
 {
-	const struct spectrometer_control *control = arg;
-	int ret;
-
-	if (!is_plain(control))
-		return -EINVAL;
-	ret = enter_live(call, control->run);
-	if (!ret)
-		ret = spm_playback_trigger(&call->inst->programmer, call->act);
-	return spm_call_leave(call, ret);
+	return go_on(call, arg, spm_playback_trigger);
 }
 
 int spm_call_condition(struct spm_call *call, void *arg)
