@@ -14,7 +14,7 @@ endif
 GCOV_PROFILE := $(SPECTROMETER_GCOV)
 
 # Tests name headers from the root: "kmod/ownership.h".
-ccflags-y += -iquote $(src)
+ccflags-y += -I$(src)
 
 # The site's PROC_TABLE_SIZE and MAX_STRING live outside the source, so that
 # they survive upgrades and DKMS rebuilds.

@@ -214,14 +214,35 @@ static int take_trigger(struct spm_gpio *gpio, u32 flags)
 	return ret;
 }
 
+/* Not gpiod_get_array(), which keeps a line when it runs out of memory. */
+static struct gpio_descs *get_outputs(struct device *device, u32 nr_lines)
+{
+	struct gpio_descs *outputs;
+	struct gpio_desc *line;
+
+	outputs = kzalloc(struct_size(outputs, desc, nr_lines), GFP_KERNEL);
+	if (!outputs)
+		return ERR_PTR(-ENOMEM);
+	while (outputs->ndescs < nr_lines) {
+		line = gpiod_get_index(device, OUTPUT_ID, outputs->ndescs,
+				       GPIOD_ASIS);
+		if (IS_ERR(line)) {
+			gpiod_put_array(outputs);
+			return ERR_CAST(line);
+		}
+		outputs->desc[outputs->ndescs++] = line;
+	}
+	return outputs;
+}
+
 /* Each line goes straight to its idle level as it becomes an output. */
-static int take_outputs(struct spm_gpio *gpio)
+static int take_outputs(struct spm_gpio *gpio, u32 nr_lines)
 {
 	struct gpio_descs *outputs;
 	unsigned int i;
 	int ret = 0;
 
-	outputs = gpiod_get_array(gpio->host->device, OUTPUT_ID, GPIOD_ASIS);
+	outputs = get_outputs(gpio->host->device, nr_lines);
 	if (IS_ERR(outputs))
 		return PTR_ERR(outputs);
 	gpio->outputs = outputs;
@@ -264,7 +285,7 @@ static int take_lines(struct spm_gpio *gpio,
 					       TRIGGER_ID, GPIO_ACTIVE_HIGH);
 
 	gpiod_add_lookup_table(lookup);
-	ret = take_outputs(gpio);
+	ret = take_outputs(gpio, pins->nr_lines);
 	if (!ret && has_trigger)
 		ret = take_trigger(gpio, pins->flags);
 	gpiod_remove_lookup_table(lookup);
