@@ -41,7 +41,7 @@ static void generate(struct program *program)
 	unsigned int count = 1 + random_below(MAX_STATES), open[MAX_STATES],
 		     depth = 0;
 
-	program->count = count;
+	*program = (struct program){ .count = count };
 	for (unsigned int i = 0; i < count; i++) {
 		struct spectrometer_state *state = &program->states[i];
 
@@ -170,7 +170,8 @@ static bool plays_as_predicted(long address, const struct prediction *expected)
 	} while (filled > 0 && count < MAX_EDGES);
 
 	if (count < expected->nr_edges ||
-	    memcmp(edges, expected->edges, expected->nr_edges * sizeof(*edges)))
+	    memcmp(edges, expected->edges,
+		   expected->nr_edges * sizeof(*edges)) != 0)
 		return false;
 	return expected->fate == ENDLESS ||
 	       (run.result == SPECTROMETER_RESULT_COMPLETED &&

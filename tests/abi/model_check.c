@@ -250,7 +250,7 @@ static void follow_up(int former_runner, pid_t pid)
 static void compare_queue(enum spectrometer_list which,
 			  const struct model_queue *queue)
 {
-	struct spectrometer_process entries[MODEL_PROCESSES];
+	struct spectrometer_process entries[MODEL_PROCESSES] = {};
 
 	for (int i = 0; i < queue->count; i++) {
 		if (!i)

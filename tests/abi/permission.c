@@ -59,7 +59,7 @@ static unsigned int parse_roles(char *cell)
 		enum role role = 0;
 
 		name += strspn(name, " ");
-		while (strcmp(name, role_names[role]))
+		while (strcmp(name, role_names[role]) != 0)
 			if (++role == ROLES)
 				fail("the table has an unknown role, \"%s\"",
 				     name);

@@ -25,11 +25,11 @@ struct scene {
 
 extern const struct scene scenes[NR_SCENES];
 
-#define for_each_scene(scene)                                                \
-	for (const struct scene *scene = scenes; scene < scenes + NR_SCENES; \
-	     scene++)
+#define for_each_scene(scene)                      \
+	for (const struct scene *(scene) = scenes; \
+	     (scene) < scenes + NR_SCENES; (scene)++)
 #define for_each_field(field, list) \
-	for (const struct field *field = (list); field->size; field++)
+	for (const struct field *(field) = (list); (field)->size; (field)++)
 
 struct stage {
 	struct actor *caller;
