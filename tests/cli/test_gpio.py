@@ -74,7 +74,7 @@ def test_the_pins_are_idle_after_completion_stop_abort_and_death(chip, nmr1):
     assert chip.levels() == "1001"
     nmr1.run("spectrometer", "trigger")
     assert run.finish() == 0 and chip.levels() == IDLE
-    assert re.search("bench.*worst lateness", run.output, re.S)
+    assert re.search("end: gpio.*worst lateness", run.output, re.S)
 
     run = play(nmr1, "top: 0x1, 50 ms, BRANCH, top\n")
     assert chip.levels() == TX_ON
@@ -139,7 +139,7 @@ def test_removing_the_chip_ends_the_run_and_refuses_others(chip, nmr1, etc):
     assert run.finish() == 1 and "back end" in run.output
     nmr1.write("short.pb", SHORT)
     said = nmr1.run("spectrometer", "run", "short.pb", status=1).stderr
-    assert "bench" in said and "playing" not in said
+    assert "(gpio) is unavailable" in said and "playing" not in said
 
     chip.plug(True)
     etc.reload()
