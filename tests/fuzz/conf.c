@@ -12,7 +12,8 @@ static int read_file(struct text *text)
 		       conf_find_line(&conf, conf.line_names[line]) == line);
 	for (size_t i = 0; i < conf.guards.count; i++)
 		assert(conf.guards.items[i][0] == '/');
-	assert((conf.backend == CONF_BACKEND_GPIO) == !!conf.kernel.gpio.nr_lines);
+	assert((conf.backend == CONF_BACKEND_GPIO) ==
+	       !!conf.kernel.gpio.nr_lines);
 	assert(conf.kernel.gpio.nr_lines <= SPECTROMETER_MAX_LINES);
 	assert(conf.backend != CONF_BACKEND_PRAWNDO || conf.prawndo.port);
 	assert(conf.backend != CONF_BACKEND_PULSEBLASTER ||

@@ -20,7 +20,8 @@ static void say(const void *bytes, size_t size)
 	assert(write(board_end, bytes, size) == (ssize_t)size);
 }
 
-int __wrap_serial_open(struct serial *port, const struct board_settings *settings,
+int __wrap_serial_open(struct serial *port,
+		       const struct board_settings *settings,
 		       struct cause *cause)
 {
 	int ends[2];

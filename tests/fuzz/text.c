@@ -24,7 +24,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 
 	fuzz_reader(bytes, size, read_file);
 	assert_printable(escape_bytes(cut, sizeof(cut), bytes, size), "");
-	assert_printable(escape_bytes(whole, ESCAPED_SIZE(size), bytes, size), "");
+	assert_printable(escape_bytes(whole, ESCAPED_SIZE(size), bytes, size),
+			 "");
 	twice = escape_dup(whole);
 	assert(!strcmp(whole, twice));
 	free(twice);

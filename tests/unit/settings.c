@@ -17,8 +17,9 @@ static struct text text_of(const char *content)
 {
 	struct text text;
 
-	assert_int_equal(
-		text_from_buffer(&text, "f", content, strlen(content), NULL), 0);
+	assert_int_equal(text_from_buffer(&text, "f", content, strlen(content),
+					  NULL),
+			 0);
 	return text;
 }
 
@@ -48,9 +49,9 @@ static void the_default_line_names_apply_until_the_file_names_one(void **state)
 	conf_free(&conf);
 }
 
-#define GPIO_KEYS                                                  \
-	"gpio.chip = \"lab #2\" # quoted\ngpio.lines = 17, 4-6\n"  \
-	"gpio.active-low = tx, 3\ngpio.trigger = 9\n"              \
+#define GPIO_KEYS                                                 \
+	"gpio.chip = \"lab #2\" # quoted\ngpio.lines = 17, 4-6\n" \
+	"gpio.active-low = tx, 3\ngpio.trigger = 9\n"             \
 	"gpio.trigger-edge = falling\n"
 
 static void gpio_keys_reach_the_kernel_only_with_that_back_end(void **state)
@@ -119,11 +120,11 @@ static void each_action_of_a_control_becomes_a_threshold(void **state)
 		{ 9, SPECTROMETER_RESOURCE_HOLDERS, SPECTROMETER_ACTION_SIGNAL,
 		  10, 4 },
 	};
-	struct text text = text_of(
-		"p:9::::spectrometer.max-hold-time=(BASIC,60,none),\\\n"
-		"  (Priv, 2h, sig=xcpu, deny),;task.final;"
-		"spectrometer.overseer=/x,direct;"
-		"spectrometer.max-holders=(privileged,4,signal=10);");
+	struct text text =
+		text_of("p:9::::spectrometer.max-hold-time=(BASIC,60,none),\\\n"
+			"  (Priv, 2h, sig=xcpu, deny),;task.final;"
+			"spectrometer.overseer=/x,direct;"
+			"spectrometer.max-holders=(privileged,4,signal=10);");
 	const struct project *project;
 	struct projects projects;
 
@@ -143,9 +144,12 @@ static void each_action_of_a_control_becomes_a_threshold(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(the_default_line_names_apply_until_the_file_names_one),
-		cmocka_unit_test(gpio_keys_reach_the_kernel_only_with_that_back_end),
-		cmocka_unit_test(lists_add_up_and_any_other_key_keeps_its_last_value),
+		cmocka_unit_test(
+			the_default_line_names_apply_until_the_file_names_one),
+		cmocka_unit_test(
+			gpio_keys_reach_the_kernel_only_with_that_back_end),
+		cmocka_unit_test(
+			lists_add_up_and_any_other_key_keeps_its_last_value),
 		cmocka_unit_test(a_bad_file_leaves_the_defaults),
 		cmocka_unit_test(each_action_of_a_control_becomes_a_threshold),
 	};

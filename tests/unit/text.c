@@ -31,7 +31,8 @@ static void is_refused(const char *bytes, size_t size, const char *message)
 	struct diagnostics diagnostics = { 0 };
 	struct text text;
 
-	assert_true(text_from_buffer(&text, "f", bytes, size, &diagnostics) < 0);
+	assert_true(text_from_buffer(&text, "f", bytes, size, &diagnostics) <
+		    0);
 	assert_string_equal(diagnostics_first_error(&diagnostics), message);
 	diagnostics_free(&diagnostics);
 }
@@ -84,8 +85,9 @@ static void lines_are_trimmed_and_numbered_to_the_very_end(void **state)
 static void binary_or_damaged_text_is_refused_by_line(void **state)
 {
 	(void)state;
-	is_refused(BYTES("one\ntwo\0three\n"),
-		   "f:2: a NUL byte: this is not plain text, or it mixes encodings");
+	is_refused(
+		BYTES("one\ntwo\0three\n"),
+		"f:2: a NUL byte: this is not plain text, or it mixes encodings");
 	is_refused(BYTES("\xff\xfe\n\0\x3e\xd8z\0"),
 		   "f:2: damaged UTF-16; save the file again as UTF-8");
 	is_refused(BYTES("\xff\xfez\0z"),
@@ -129,7 +131,8 @@ static void controls_and_malformed_bytes_are_escaped(void **state)
 	assert_string_equal(ESCAPED("\033[2J\r\n\t\x7f"),
 			    "\\x1b[2J\\r\\n\\t\\x7f");
 	assert_string_equal(ESCAPED("\xc2\x9b \x9b"), "\\u009b \\x9b");
-	assert_string_equal(ESCAPED("\xe2\x80\x8f\xe2\x80\xa8"), "\\u200f\\u2028");
+	assert_string_equal(ESCAPED("\xe2\x80\x8f\xe2\x80\xa8"),
+			    "\\u200f\\u2028");
 	assert_string_equal(ESCAPED("\xc0\xaf\xed\xa0\x80\xe2\x82"),
 			    "\\xc0\\xaf\\xed\\xa0\\x80\\xe2\\x82");
 	assert_string_equal(ESCAPED("5 \u00b5s \u78c1 a\\b"),
@@ -164,8 +167,10 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_encoding_gives_the_same_text),
 		cmocka_unit_test(every_line_end_ends_one_line),
-		cmocka_unit_test(blanks_become_spaces_and_invisible_marks_vanish),
-		cmocka_unit_test(lines_are_trimmed_and_numbered_to_the_very_end),
+		cmocka_unit_test(
+			blanks_become_spaces_and_invisible_marks_vanish),
+		cmocka_unit_test(
+			lines_are_trimmed_and_numbered_to_the_very_end),
 		cmocka_unit_test(binary_or_damaged_text_is_refused_by_line),
 		cmocka_unit_test(a_buffer_one_past_the_limit_is_refused),
 		cmocka_unit_test(a_flood_of_warnings_does_not_hide_an_error),

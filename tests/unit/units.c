@@ -131,12 +131,16 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(durations_are_exact_in_every_unit),
-		cmocka_unit_test(a_decimal_comma_is_read_unless_it_is_ambiguous),
-		cmocka_unit_test(overflow_is_an_error_from_the_first_value_past_64_bits),
-		cmocka_unit_test(a_fraction_of_a_nanosecond_is_rounded_only_on_request),
+		cmocka_unit_test(
+			a_decimal_comma_is_read_unless_it_is_ambiguous),
+		cmocka_unit_test(
+			overflow_is_an_error_from_the_first_value_past_64_bits),
+		cmocka_unit_test(
+			a_fraction_of_a_nanosecond_is_rounded_only_on_request),
 		cmocka_unit_test(a_bad_duration_is_refused_with_its_cause),
 		cmocka_unit_test(frequencies_need_a_unit),
-		cmocka_unit_test(whole_numbers_come_in_three_bases_but_never_octal),
+		cmocka_unit_test(
+			whole_numbers_come_in_three_bases_but_never_octal),
 		cmocka_unit_test(values_are_printed_in_their_natural_unit),
 	};
 

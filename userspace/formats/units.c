@@ -35,8 +35,8 @@ static const struct unit time_units[] = {
 };
 
 static const struct unit frequency_units[] = {
-	{ "Hz ", 1, 0 },  { "kHz ", 1, 3 }, { "MHz ", 1, 6 },
-	{ "GHz ", 1, 9 }, { 0 },
+	{ "Hz ", 1, 0 }, { "kHz ", 1, 3 }, { "MHz ", 1, 6 }, { "GHz ", 1, 9 },
+	{ 0 },
 };
 
 /* digits x 10^exponent, kept in decimal so that nothing is ever rounded */
@@ -152,8 +152,9 @@ static const char *add_decimal(uint64_t *sum, const struct decimal *number,
 			return inexact;
 		if (place == -1)
 			up = digit >= 5;
-		if (place >= 0 && (__builtin_mul_overflow(value, 10, &value) ||
-				   __builtin_add_overflow(value, digit, &value)))
+		if (place >= 0 &&
+		    (__builtin_mul_overflow(value, 10, &value) ||
+		     __builtin_add_overflow(value, digit, &value)))
 			return too_large;
 	}
 	if (__builtin_add_overflow(value, (unsigned int)up, &value) ||
@@ -162,8 +163,7 @@ static const char *add_decimal(uint64_t *sum, const struct decimal *number,
 	return NULL;
 }
 
-const char *parse_duration(const char *string, unsigned int flags,
-			   uint64_t *ns)
+const char *parse_duration(const char *string, unsigned int flags, uint64_t *ns)
 {
 	const char *inexact = flags & DURATION_ROUNDS ? NULL : inexact_time;
 	const char *at = skip_blanks(string), *seconds = "s";
