@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Projects, and their limits on time and holders. */
+#include <time.h>
+
 #include "support/harness.h"
 
 enum {

@@ -26,11 +26,11 @@ ENDLESS = "top: 0x1, 100 ms\n0x0, 100 ms, BRANCH, top\n"
 KEPT_EVENTS = 512
 # Tries to take and release the instrument, far faster than commands could.
 CHURN = """import fcntl, os, sys
-ACQUIRE, RELEASE = 0x40a8b908, 0x4008b909
+ACQUIRE, RELEASE = 0x40b8b908, 0x4008b909
 device = os.open("/dev/spectrometer", os.O_RDWR)
 for _ in range(int(sys.argv[1])):
     try:
-        fcntl.ioctl(device, ACQUIRE, bytes(168))
+        fcntl.ioctl(device, ACQUIRE, bytes(184))
         fcntl.ioctl(device, RELEASE, bytes(8))
     except PermissionError:
         pass
