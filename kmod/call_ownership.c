@@ -69,7 +69,8 @@ static int await_verdict(struct spm_call *call, struct spm_waiter *waiter)
 	if (waiter->verdict == SPM_UNDECIDED &&
 	    spm_queue_still_wants(queues, waiter, call->act.now))
 		spm_queue_decide(queues, waiter, -EINTR, call->act.now);
-	if (waiter->verdict == -EINTR) {
+	/* Others may share the descriptor, and must not inherit the place. */
+	if (waiter->verdict == -EINTR && !fatal_signal_pending(current)) {
 		call->client->ticket = waiter->ticket;
 		call->client->ticket_uid = waiter->uid;
 	}

@@ -46,23 +46,33 @@ int spm_process_vet_parent(struct pid *parent)
 	return ret;
 }
 
+/*
+ * get_task_comm() may take a lock that cannot nest inside ours. At worst, a
+ * rename at this moment gives a mixture of the two names.
+ */
+static void copy_name(char *name, const struct task_struct *task)
+{
+	BUILD_BUG_ON(sizeof(task->comm) < SPECTROMETER_COMMAND_SIZE);
+
+	memcpy(name, task->comm, SPECTROMETER_COMMAND_SIZE - 1);
+	name[SPECTROMETER_COMMAND_SIZE - 1] = '\0';
+}
+
 void spm_process_name(struct pid *pid, char name[SPECTROMETER_COMMAND_SIZE])
 {
 	struct task_struct *task;
 
-	BUILD_BUG_ON(sizeof(task->comm) < SPECTROMETER_COMMAND_SIZE);
-
-	/*
-	 * get_task_comm() may take a lock that cannot nest inside ours. At
-	 * worst, a rename at this moment gives a mixture of the two names.
-	 */
+	/* Most often it is the caller, which needs no looking up. */
+	if (pid == task_pid(current)) {
+		copy_name(name, current);
+		return;
+	}
 	rcu_read_lock();
 	task = pid_task(pid, PIDTYPE_TGID);
 	if (task)
-		memcpy(name, task->comm, SPECTROMETER_COMMAND_SIZE - 1);
+		copy_name(name, task);
 	else
 		name[0] = '\0';
-	name[SPECTROMETER_COMMAND_SIZE - 1] = '\0';
 	rcu_read_unlock();
 }
 

@@ -119,6 +119,20 @@ TEST_F(device, an_interrupted_waiter_regains_its_place)
 	ASSERT_EQ(0, finish(first));
 }
 
+TEST_F(device, a_killed_waiter_leaves_no_place_on_a_shared_descriptor)
+{
+	struct actor *parent = spawn(NMR2), *child = spawn_child(parent);
+	struct actor *second;
+
+	spawn_holder(NMR1);
+	QUEUE(child, ACQUIRE, .wait_ns = FOREVER);
+	second = spawn_waiter(NMR3);
+	slay(child, SIGKILL);
+	QUEUE(parent, ACQUIRE, .wait_ns = FOREVER);
+	ASSERT_EQ(second->pid,
+		  list(SELF, SPECTROMETER_LIST_QUEUE).entries->pid);
+}
+
 TEST_F(device, a_place_that_has_been_passed_is_lost)
 {
 	struct actor *holder = spawn_holder(NMR1), *first = spawn_waiter(NMR2);

@@ -201,7 +201,7 @@ void bench_calls(void)
 		ROUNDS, 1.0 / 20);
 	check_for_system_calls();
 	compare("holder killed, to next owner : flock", time_succession,
-		time_flock_succession, 101, 1.1);
+		time_flock_succession, 301, 1.1);
 	compare("gated call : empty ioctl", time_gated_call, time_empty_ioctl,
 		ROUNDS, 1.5);
 	close(lock_fd);
