@@ -26,15 +26,13 @@ static bool is_refusal(int ret)
 	}
 }
 
-int spm_call_leave(struct spm_call *call, int ret) __releases(&call->inst->lock)
+void spm_call_note_failure(struct spm_call *call, int error)
 {
-	if (ret < 0 && is_refusal(ret)) {
-		call->refusal = ret;
-		spm_event_add_refusal(&call->inst->events, call->act,
-				      task_tgid(current), call->nr, ret);
-	}
-	spm_unlock(call->inst, call->act.now);
-	return ret;
+	if (!is_refusal(error))
+		return;
+	call->refusal = error;
+	spm_event_add_refusal(&call->inst->events, call->act,
+			      task_tgid(current), call->nr, error);
 }
 
 int spm_call_permit(struct spm_call *call)

@@ -69,9 +69,19 @@ static inline int spm_call_enter(struct spm_call *call)
 				    call->nr);
 }
 
-/* Records @ret if it is a refusal, drops the lock, and returns @ret. */
-int spm_call_leave(struct spm_call *call, int ret)
-	__releases(&call->inst->lock);
+/* Under the lock: records the error if it is a refusal. */
+void spm_call_note_failure(struct spm_call *call, int error);
+
+/* Drops the lock, and returns @ret. */
+static inline int spm_call_leave(struct spm_call *call, int ret)
+	__releases(&call->inst->lock)
+{
+	if (ret < 0)
+		spm_call_note_failure(call, ret);
+	spm_unlock(call->inst, call->act.now);
+	return ret;
+}
+
 /* For a handler that has slow work to do before it enters for good. */
 int spm_call_permit(struct spm_call *call);
 /* Under the lock: records an override, unless the caller is the owner. */

@@ -7,7 +7,7 @@
 
 #define ROUNDS 41
 #define FORKS 40
-/* "No measurable difference": this is within the spread of either. */
+/* Any less than this is within the spread of the samples. */
 #define TARGET 1.05
 
 static void fork_and_reap(void)

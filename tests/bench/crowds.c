@@ -8,8 +8,8 @@
 
 #define PROCESSES 1000
 #define USERS 10000
-#define ROUNDS 5
-#define SAMPLES_A_ROUND 9
+#define ROUNDS 15
+#define SAMPLES_A_ROUND 5
 
 enum work {
 	ACQUIRE,
@@ -40,7 +40,7 @@ struct crowd {
 	measure_fn *time_succession;
 };
 
-/* The first is the oldest. They are ended from the other end. */
+/* Oldest first. They are ended from the back, so that none comes to own. */
 static pid_t children[PROCESSES + 1];
 static unsigned int first_child, nr_children;
 static volatile uint64_t *owned_at;

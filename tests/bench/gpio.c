@@ -18,7 +18,7 @@
 #define TRACE "/sys/kernel/tracing/trace"
 #define TRACE_MARK ": gpio_value:"
 
-#define ROUNDS 9
+#define ROUNDS 15
 #define EDGES 500
 #define PERIOD (2 * MS)
 /* That of the module's thread */

@@ -57,23 +57,34 @@ void print_heading(void)
 	       "spread", "peer", "spread", "ratio", "target");
 }
 
-static double print_median(struct samples *samples)
+static void print_median(struct samples *samples)
 {
 	double median = quantile(samples, 0.5);
 	double spread = quantile(samples, 0.75) - quantile(samples, 0.25);
 
 	printf(" %9.2f %8.2f", median / US, spread / US);
-	return median;
+}
+
+/* A shared host changes speed, so each sample is set against its neighbour. */
+static double median_ratio(const struct samples *ours,
+			   const struct samples *peers)
+{
+	static struct samples ratios;
+
+	ratios.count = 0;
+	for (unsigned int i = 0; i < ours->count; i++)
+		add_sample(&ratios, ours->values[i] / peers->values[i]);
+	return quantile(&ratios, 0.5);
 }
 
 void print_row(const char *work, struct samples *ours, struct samples *peers,
 	       double target)
 {
-	double ratio;
+	double ratio = median_ratio(ours, peers);
 
 	printf("%-46s", work);
-	ratio = print_median(ours);
-	ratio /= print_median(peers);
+	print_median(ours);
+	print_median(peers);
 	printf(" %6.3f %6.2f %s\n", ratio, target,
 	       ratio <= target ? "met" : "MISSED");
 	fflush(stdout);

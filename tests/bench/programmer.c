@@ -90,6 +90,6 @@ void bench_programmer(void)
 	close(pipe_ends[1]);
 
 	compare("abort, FIFO full : one state", time_abort_when_full,
-		time_abort_of_one_state, 101, 1.2);
+		time_abort_of_one_state, 301, 1.2);
 	release();
 }
