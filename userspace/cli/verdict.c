@@ -3,7 +3,7 @@
 
 #include <errno.h>
 
-#include "lib/exit_status.h"
+#include "program/exit_status.h"
 
 int verdict(int error, struct diagnostics *diagnostics)
 {

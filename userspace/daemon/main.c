@@ -16,7 +16,7 @@
 #include "daemon/parts.h"
 #include "daemon/reload.h"
 #include "formats/conf.h"
-#include "lib/exit_status.h"
+#include "program/exit_status.h"
 
 static const char usage[] =
 	"Usage: spectrometerd [--help] [--version]\n"

@@ -8,8 +8,8 @@
 
 #include <spectrometer/client.h>
 
-#include "lib/exit_status.h"
 #include "lib/message.h"
+#include "program/exit_status.h"
 
 /* @error is from spectrometer_open(). */
 int explain_open(struct message *message, int error);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-#ifndef LIB_EXIT_STATUS_H
-#define LIB_EXIT_STATUS_H
+#ifndef PROGRAM_EXIT_STATUS_H
+#define PROGRAM_EXIT_STATUS_H
 
 /* Of every command and pulse program. Scripts depend on the numbers. */
 enum exit_status {
