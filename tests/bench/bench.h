@@ -53,6 +53,8 @@ void compare(const char *work, measure_fn *ours, measure_fn *peers,
 
 extern struct spectrometer *dev;
 
+/* Once, before all else; it loads the module. */
+void set_stage(void);
 /* These also open and close @dev. */
 void load_module(void);
 void unload_module(void);
@@ -68,7 +70,14 @@ void await_crowd(unsigned int holders, unsigned int waiters);
 /* A child that becomes @uid, calls @work, and then sleeps until it is ended. */
 pid_t spawn(uid_t uid, void (*work)(void));
 void end_child(pid_t child);
-void *share(size_t size);
+
+/* For a child: say that it owns; wait for the instrument, and then say so. */
+void mark_owned(void);
+void own_instrument(void);
+/* Returns once the child has said so. */
+pid_t spawn_owner(uid_t uid, void (*own)(void));
+/* Ends the holder. Returns the time from its SIGKILL to the next owner. */
+double time_takeover(pid_t holder);
 
 /* ---- The benchmarks ---- */
 

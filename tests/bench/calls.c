@@ -2,7 +2,6 @@
 /* Taking, asking about and passing on ownership, beside the kernel's locks. */
 #include <fcntl.h>
 #include <linux/seccomp.h>
-#include <signal.h>
 #include <stdio.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -132,62 +131,31 @@ static double time_empty_ioctl(void)
 	return time_each(empty_ioctl, CALLS);
 }
 
-/* When the newest child came to own; it is shared with them. */
-static volatile uint64_t *owned_at;
-
-static void own_instrument(void)
-{
-	acquire(SPECTROMETER_FOREVER);
-	*owned_at = now();
-}
-
 static void own_flock(void)
 {
 	open_lock();
 	MUST(!flock(lock_fd, LOCK_EX));
-	*owned_at = now();
+	mark_owned();
 }
 
-static uint64_t await_owner(void)
+static double time_succession_of(void (*own)(void))
 {
-	uint64_t time;
+	pid_t holder = spawn_owner(FIRST_UID, own);
+	pid_t waiter = spawn(FIRST_UID + 1, own);
+	double time = time_takeover(holder);
 
-	while (!*owned_at)
-		nap(5 * MS);
-	time = *owned_at;
-	*owned_at = 0;
-	return time;
-}
-
-static double time_kill(void (*own)(void))
-{
-	pid_t holder, waiter;
-	uint64_t start, end;
-
-	if (!owned_at)
-		owned_at = share(sizeof(*owned_at));
-	holder = spawn(FIRST_UID, own);
-	await_owner();
-	waiter = spawn(FIRST_UID + 1, own);
-	/* Ample for it to block; flock() gives no sign of that. */
-	nap(30 * MS);
-
-	start = now();
-	MUST(!kill(holder, SIGKILL));
-	end = await_owner();
-	end_child(holder);
 	end_child(waiter);
-	return (double)(end - start);
+	return time;
 }
 
 double time_succession(void)
 {
-	return time_kill(own_instrument);
+	return time_succession_of(own_instrument);
 }
 
 static double time_flock_succession(void)
 {
-	return time_kill(own_flock);
+	return time_succession_of(own_flock);
 }
 
 void bench_calls(void)

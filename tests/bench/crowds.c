@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The same calls among many holders, waiters or users, and among a tenth. */
-#include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -43,18 +42,11 @@ struct crowd {
 /* Oldest first. They are ended from the back, so that none comes to own. */
 static pid_t children[PROCESSES + 1];
 static unsigned int first_child, nr_children;
-static volatile uint64_t *owned_at;
-
-static void own(void)
-{
-	acquire(SPECTROMETER_FOREVER);
-	*owned_at = now();
-}
 
 static void gather_holders(unsigned int size)
 {
 	while (nr_children < size)
-		children[nr_children++] = spawn(0, own);
+		children[nr_children++] = spawn(0, own_instrument);
 	await_crowd(size, 0);
 }
 
@@ -64,24 +56,14 @@ static void gather_waiters(unsigned int size)
 	list_users(PROCESSES);
 	gather_holders(1);
 	for (unsigned int i = 0; i < size; i++) {
-		children[nr_children++] = spawn(FIRST_UID + i, own);
+		children[nr_children++] = spawn(FIRST_UID + i, own_instrument);
 		await_crowd(1, i + 1);
 	}
 }
 
 static double time_succession_in_queue(void)
 {
-	pid_t holder = children[first_child++];
-	uint64_t start;
-
-	nap(30 * MS);
-	*owned_at = 0;
-	start = now();
-	MUST(!kill(holder, SIGKILL));
-	while (!*owned_at)
-		nap(5 * MS);
-	end_child(holder);
-	return (double)(*owned_at - start);
+	return time_takeover(children[first_child++]);
 }
 
 static void disperse(void)
@@ -137,7 +119,6 @@ void bench_crowds(void)
 		{ "users", USERS, list_users, time_succession },
 	};
 
-	owned_at = share(sizeof(*owned_at));
 	for (size_t i = 0; i < sizeof(crowds) / sizeof(*crowds); i++)
 		compare_sizes(&crowds[i]);
 }

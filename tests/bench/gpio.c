@@ -13,7 +13,6 @@
 #include "bench.h"
 
 #define CHIP "bench"
-/* For an array that starts at line 0, gpiolib skips the tracepoint. */
 #define LINE 1
 #define TRACE "/sys/kernel/tracing/trace"
 #define TRACE_MARK ": gpio_value:"

@@ -27,7 +27,7 @@ static const struct benchmark *find(const char *name)
 
 int main(int argc, char **argv)
 {
-	load_module();
+	set_stage();
 	print_heading();
 	for (int i = 1; i < argc; i++)
 		find(argv[i])->run();

@@ -14,6 +14,9 @@
 
 struct spectrometer *dev;
 
+/* When a child last came to own; it is shared with them. */
+static volatile uint64_t *owned_at;
+
 static struct kmod_module *find_module(void)
 {
 	static struct kmod_module *module;
@@ -130,11 +133,52 @@ void end_child(pid_t child)
 	MUST(waitpid(child, NULL, 0) == child);
 }
 
-void *share(size_t size)
+void mark_owned(void)
 {
-	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE,
-			    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	*owned_at = now();
+}
 
-	MUST(memory != MAP_FAILED);
-	return memory;
+void own_instrument(void)
+{
+	acquire(SPECTROMETER_FOREVER);
+	mark_owned();
+}
+
+static uint64_t await_owner(void)
+{
+	while (!*owned_at)
+		nap(5 * MS);
+	return *owned_at;
+}
+
+pid_t spawn_owner(uid_t uid, void (*own)(void))
+{
+	pid_t child;
+
+	*owned_at = 0;
+	child = spawn(uid, own);
+	await_owner();
+	return child;
+}
+
+double time_takeover(pid_t holder)
+{
+	uint64_t start, end;
+
+	/* Ample for a waiter to block; flock() gives no sign of that. */
+	nap(30 * MS);
+	*owned_at = 0;
+	start = now();
+	MUST(!kill(holder, SIGKILL));
+	end = await_owner();
+	end_child(holder);
+	return (double)(end - start);
+}
+
+void set_stage(void)
+{
+	owned_at = mmap(NULL, sizeof(*owned_at), PROT_READ | PROT_WRITE,
+			MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	MUST(owned_at != MAP_FAILED);
+	load_module();
 }
