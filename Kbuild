@@ -5,7 +5,7 @@
 sources = $(patsubst $(src)/%.c,%.o,$(sort $(wildcard $(src)/$(1)/*.c)))
 
 obj-m := spectrometer.o
-spectrometer-y := $(call sources,kmod)
+spectrometer-y := $(call sources,kmod) $(call sources,kmod/*)
 
 ifeq ($(SPECTROMETER_KUNIT),y)
 spectrometer-y += $(call sources,tests/kunit)
@@ -13,7 +13,7 @@ ccflags-y += -DSPECTROMETER_KUNIT
 endif
 GCOV_PROFILE := $(SPECTROMETER_GCOV)
 
-# Tests name headers from the root: "kmod/ownership.h".
+# Tests name headers from the root: "kmod/ownership/ownership.h".
 ccflags-y += -I$(src)
 
 # The site's PROC_TABLE_SIZE and MAX_STRING live outside the source, so that

@@ -8,7 +8,7 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "call.h"
+#include "calls/call.h"
 #include "device.h"
 #include "hardware.h"
 #include "ioctl.h"

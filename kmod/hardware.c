@@ -4,7 +4,7 @@
 #include <linux/string.h>
 
 #include "hardware.h"
-#include "playback.h"
+#include "programmer/playback.h"
 
 static void triggered(struct spm_backend_host *host)
 {

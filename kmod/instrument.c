@@ -7,9 +7,9 @@
 #include <linux/pid.h>
 #include <linux/slab.h>
 
+#include "base/process.h"
 #include "compat.h"
 #include "instrument.h"
-#include "process.h"
 
 /* Long enough not to compete with the next owner for the CPU. */
 #define CLEANER_DELAY (HZ / 10)

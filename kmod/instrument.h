@@ -7,7 +7,7 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
-#include "ownership.h"
+#include "ownership/ownership.h"
 
 struct spm_client;
 

@@ -7,7 +7,7 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "call.h"
+#include "calls/call.h"
 #include "compat.h"
 #include "ioctl.h"
 

@@ -4,7 +4,7 @@
 #include <linux/reboot.h>
 #include <linux/suspend.h>
 
-#include "call.h"
+#include "calls/call.h"
 #include "device.h"
 #include "hardware.h"
 #include "player.h"

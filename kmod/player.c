@@ -6,8 +6,8 @@
 #include <linux/kthread.h>
 #include <linux/string.h>
 
-#include "playback.h"
 #include "player.h"
+#include "programmer/playback.h"
 
 /* The simulator has no edge to be on time for, so it takes steps in batches. */
 #define BATCH_NS (200 * NSEC_PER_USEC)

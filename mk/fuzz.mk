@@ -8,7 +8,7 @@ FUZZ_PROGRAMS := $(addprefix $(FUZZ)/,$(FUZZERS))
 
 FUZZ_CC = clang -std=gnu11 -O1 -g -fno-omit-frame-pointer \
 	-fsanitize=address,undefined -fno-sanitize-recover=all
-FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/obj/%.o,$(wildcard kmod/sequence*.c \
+FUZZ_OBJECTS := $(patsubst %.c,$(FUZZ)/obj/%.o,$(wildcard kmod/sequence/*.c \
 	userspace/formats/*.c userspace/program/*.c \
 	userspace/daemon/boards/*.c userspace/common/event.c \
 	userspace/records/calendar.c userspace/records/words.c \

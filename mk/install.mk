@@ -12,7 +12,7 @@ DKMSDIR := /usr/src/spectrometer-$(VERSION)
 
 UNITS := spectrometerd.service spectrometerd-restart.service
 CONFIGURATION := $(wildcard userspace/dist/etc/*)
-DKMS_SOURCES := Kbuild dkms.conf $(wildcard kmod/*.[ch] uapi/*.h)
+DKMS_SOURCES := Kbuild dkms.conf $(wildcard kmod/*.[ch] kmod/*/*.[ch] uapi/*.h)
 
 # So that "sudo make install" leaves nothing of root's in the user's tree.
 all: $(UNITS:%=$(B)/units/%)

@@ -72,7 +72,7 @@ DAEMON_OBJECTS := $(call objects,userspace/daemon/*.c \
 
 $(B)/obj/formats.a: $(call objects,userspace/formats/*.c)
 $(B)/obj/program.a: $(call objects,userspace/program/*.c)
-$(B)/obj/sequence.a: $(call objects,kmod/sequence*.c)
+$(B)/obj/sequence.a: $(call objects,kmod/sequence/*.c)
 $(B)/obj/common.a: $(call objects,userspace/common/*.c)
 $(B)/obj/records.a: $(call objects,userspace/records/*.c)
 

@@ -2,7 +2,7 @@
 /* Whatever the checker passes, the stepper can play and a board can be given. */
 #include "daemon/boards/prawndo_code.h"
 #include "daemon/boards/pulseblaster_code.h"
-#include "kmod/sequence.h"
+#include "kmod/sequence/sequence.h"
 #include "tests/fuzz/fuzz.h"
 
 #define MOST_STEPS 2000

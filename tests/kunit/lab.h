@@ -9,7 +9,7 @@
 #include <kunit/test.h>
 #include <linux/time64.h>
 
-#include "kmod/ownership.h"
+#include "kmod/ownership/ownership.h"
 
 #define SECONDS(count) ((u64)(count)*NSEC_PER_SEC)
 #define CONFIRM_NS SECONDS(SPECTROMETER_CONFIRM_SECONDS)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Every call, for every kind of caller. */
-#include "kmod/permission.h"
+#include "kmod/ownership/permission.h"
 #include "lab.h"
 
 /* Calls that the contract treats alike */

@@ -2,7 +2,7 @@
 /* Where edges, stops and pauses fall, to the nanosecond. */
 #include <linux/vmalloc.h>
 
-#include "kmod/playback.h"
+#include "kmod/programmer/playback.h"
 #include "lab.h"
 #include "states.h"
 

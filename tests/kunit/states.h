@@ -3,7 +3,7 @@
 #ifndef SPM_KUNIT_STATES_H
 #define SPM_KUNIT_STATES_H
 
-#include "kmod/sequence.h"
+#include "kmod/sequence/sequence.h"
 
 #define STATE(ns, word, ...) \
 	{ .duration_ns = (ns), .outputs = (word), __VA_ARGS__ }

@@ -9,7 +9,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "kmod/sequence.h"
+#include "kmod/sequence/sequence.h"
 
 #define MAX_STATES 96
 #define MAX_STEPS 3000

@@ -3,7 +3,7 @@
 #ifndef FORMATS_FLAW_H
 #define FORMATS_FLAW_H
 
-#include "kmod/sequence.h"
+#include "kmod/sequence/sequence.h"
 
 #define FLAW_TEXT_SIZE 256
 

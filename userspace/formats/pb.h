@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #include "formats/text.h"
-#include "kmod/sequence.h"
+#include "kmod/sequence/sequence.h"
 
 #define PB_LINES 24
 

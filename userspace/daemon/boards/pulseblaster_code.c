@@ -11,7 +11,7 @@
 
 #include <stdlib.h>
 
-#include "kmod/sequence.h"
+#include "kmod/sequence/sequence.h"
 
 /* A passage from its first item on, or from its second */
 #define ENTRIES 2

@@ -4,8 +4,8 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
+#include "../base/process.h"
 #include "call.h"
-#include "process.h"
 
 #define BEGIN_FLAGS (SPECTROMETER_BEGIN_TRACE | SPECTROMETER_BEGIN_TRIGGERED)
 #define LABEL_FLAGS (SPECTROMETER_CLAIM_SESSION | SPECTROMETER_CLAIM_TAG)

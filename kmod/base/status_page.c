@@ -7,7 +7,7 @@
 #include <linux/sched.h>
 #include <linux/vmalloc.h>
 
-#include "compat.h"
+#include "../compat.h"
 #include "status_page.h"
 
 #define PROC_PREFIX "/proc/"

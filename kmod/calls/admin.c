@@ -2,8 +2,8 @@
 /* The calls that configure the instrument. */
 #include <linux/uaccess.h>
 
+#include "../hardware.h"
 #include "call.h"
-#include "hardware.h"
 
 static int copy_arrays(struct spm_policy *policy)
 {

@@ -2,7 +2,7 @@
 #ifndef SPM_SESSION_H
 #define SPM_SESSION_H
 
-#include "events.h"
+#include "../base/events.h"
 #include "policy.h"
 
 /**

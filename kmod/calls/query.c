@@ -6,8 +6,8 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "../base/process.h"
 #include "call.h"
-#include "process.h"
 
 /* Bounds what one call allocates, and how long it holds the lock. */
 #define LISTED_AT_ONCE 32

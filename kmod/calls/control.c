@@ -2,8 +2,8 @@
 /* The calls that stop, pause and release the run in progress. */
 #include <linux/sched/signal.h>
 
+#include "../programmer/playback.h"
 #include "call.h"
-#include "playback.h"
 
 /* Whether the run that the caller means is in progress, and not yet ending. */
 static bool is_live(const struct spm_programmer *prog, u64 run)

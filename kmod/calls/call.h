@@ -2,8 +2,8 @@
 #ifndef SPM_CALL_H
 #define SPM_CALL_H
 
-#include "instrument.h"
-#include "permission.h"
+#include "../instrument.h"
+#include "../ownership/permission.h"
 
 /**
  * struct spm_client - an open descriptor; it grants nothing

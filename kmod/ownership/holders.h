@@ -6,8 +6,8 @@
 #include <linux/list.h>
 #include <linux/signal.h>
 
+#include "../base/status_page.h"
 #include "exit_watch.h"
-#include "status_page.h"
 
 struct spm_instrument;
 struct spm_waiter;

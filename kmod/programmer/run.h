@@ -6,7 +6,7 @@
 #include <linux/list.h>
 #include <linux/mutex.h>
 
-#include "sequence.h"
+#include "../sequence/sequence.h"
 
 struct pid;
 struct wait_queue_head;

@@ -5,8 +5,8 @@
 #include <linux/bitmap.h>
 #include <linux/types.h>
 
-#include "../uapi/shared_ownership.h"
-#include "../uapi/spectrometer.h"
+#include "../../uapi/shared_ownership.h"
+#include "../../uapi/spectrometer.h"
 
 struct vm_area_struct;
 

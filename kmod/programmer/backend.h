@@ -4,7 +4,7 @@
 
 #include <linux/types.h>
 
-#include "../uapi/spectrometer.h"
+#include "../../uapi/spectrometer.h"
 
 struct device;
 

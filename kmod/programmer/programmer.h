@@ -5,8 +5,8 @@
 #include <linux/sched.h>
 #include <linux/wait.h>
 
+#include "../base/events.h"
 #include "backend.h"
-#include "events.h"
 #include "run.h"
 
 /**

@@ -4,7 +4,7 @@
 
 #include <linux/types.h>
 
-#include "../uapi/spectrometer.h"
+#include "../../uapi/spectrometer.h"
 
 /*
  * Who is authorized, for which projects, within which limits. It is filled in,

@@ -2,9 +2,9 @@
 #ifndef SPM_OWNERSHIP_H
 #define SPM_OWNERSHIP_H
 
+#include "../programmer/programmer.h"
 #include "holders.h"
 #include "policy.h"
-#include "programmer.h"
 #include "queue.h"
 #include "quota.h"
 #include "session.h"

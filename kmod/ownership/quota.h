@@ -2,7 +2,7 @@
 #ifndef SPM_QUOTA_H
 #define SPM_QUOTA_H
 
-#include "events.h"
+#include "../base/events.h"
 #include "holders.h"
 #include "policy.h"
 

@@ -4,7 +4,7 @@
 
 #include <linux/list.h>
 
-#include "events.h"
+#include "../base/events.h"
 
 struct spm_holder;
 struct spm_run;

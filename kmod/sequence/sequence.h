@@ -6,7 +6,7 @@
 #ifndef SPM_SEQUENCE_H
 #define SPM_SEQUENCE_H
 
-#include "../uapi/spectrometer.h"
+#include "../../uapi/spectrometer.h"
 
 #ifndef __KERNEL__
 #include <stdbool.h>
