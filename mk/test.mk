@@ -11,11 +11,10 @@ JOBS ?= $(shell nproc)
 # Unit tests link against every object but the programs' own main().
 UNIT_TESTS := $(patsubst %.c,$(B)/%,$(wildcard tests/unit/*.c))
 
-$(B)/obj/internals.a: \
-	$(filter-out %/main.o,$(LIB_OBJECTS) $(CLI_OBJECTS) $(DAEMON_OBJECTS))
+$(B)/obj/internals.a: $(filter-out %/main.o,$(CLI_OBJECTS) $(DAEMON_OBJECTS))
 
-$(UNIT_TESTS): $(B)/%: $(B)/obj/%.o $(B)/obj/internals.a $(UPPER_ARCHIVES) \
-		$(LOWER_ARCHIVES)
+$(UNIT_TESTS): $(B)/%: $(B)/obj/%.o $(B)/obj/internals.a \
+		$(call archives,$(LAYERS))
 	$(call say,LD)
 	$(Q)$(LINK) -lcmocka $(SYSTEM_LIBS)
 
@@ -63,10 +62,10 @@ suite-kunit: FORCE
 		sed -E 's/^ok /# &/; s/^ {4}((not )?ok )/\1/'
 
 suite-cli: FORCE
-	$(call guest_pytest,,tests/cli -m 'not gpio')
+	$(call guest_pytest,,tests/guest -m 'not gpio')
 
 suite-gpio: FORCE
-	$(call guest_pytest,--kernel debug,tests/cli -m gpio)
+	$(call guest_pytest,--kernel debug,tests/guest -m gpio)
 
 RUN_SUITES = tools/run-suites --jobs $(JOBS) --logs $(B)/logs
 

@@ -19,9 +19,9 @@ ALL_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,relro,-z,now $(LDFLAGS)
 SYSTEM_LIBS = -lkmod -lncursesw -ltinfo -lsystemd -lsqlite3 -ljansson -lacl -lm
 
 COMPILE = $(CCACHE) $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP
-# Links a rule's objects, archives and shared libraries.
+# Links a rule's objects, and then its archives and libraries in their order.
 LINK = $(CC) $(ALL_CFLAGS) $(ALL_LDFLAGS) -o $@ $(filter %.o,$^) \
-	-Wl,--start-group $(filter %.a %.so,$^) -Wl,--end-group
+	$(filter %.a %.so,$^)
 
 # $(call objects,PATTERN...): the objects of the sources that match.
 objects = $(patsubst %.c,$(B)/obj/%.o,$(sort $(wildcard $(1))))
@@ -65,30 +65,37 @@ $(B)/obj/%.a: $(B)/obj/sources
 	$(call say,AR)
 	$(Q)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
 
-LIB_OBJECTS := $(call objects,userspace/lib/*.c)
-CLI_OBJECTS := $(call objects,userspace/cli/*.c userspace/manager/*.c)
-DAEMON_OBJECTS := $(call objects,userspace/daemon/*.c \
-	userspace/daemon/boards/*.c)
+# $(call folder_objects,FOLDER): those of userspace/FOLDER and its subfolders.
+folder_objects = $(call objects,userspace/$(1)/*.c userspace/$(1)/*/*.c)
+archives = $(1:%=$(B)/obj/%.a)
 
-$(B)/obj/formats.a: $(call objects,userspace/formats/*.c)
-$(B)/obj/program.a: $(call objects,userspace/program/*.c)
+# One archive for each folder, highest first. The linker reads each archive
+# once, so it does not find a function that is called from a lower folder.
+LIBRARY_LAYERS := pulse frontend program lib formats base sequence
+LAYERS := boards config records $(LIBRARY_LAYERS)
+
 $(B)/obj/sequence.a: $(call objects,kmod/sequence/*.c)
-$(B)/obj/common.a: $(call objects,userspace/common/*.c)
-$(B)/obj/records.a: $(call objects,userspace/records/*.c)
-
-# Below the library, free of the device; and above it.
-LOWER_ARCHIVES := $(addprefix $(B)/obj/,formats.a program.a sequence.a)
-UPPER_ARCHIVES := $(addprefix $(B)/obj/,common.a records.a)
+$(foreach folder,$(filter-out sequence,$(LAYERS)), \
+	$(eval $(B)/obj/$(folder).a: $(call folder_objects,$(folder))))
 
 # The library
 
 LIBRARY := $(B)/lib/libspectrometer.so
 LIBRARY_MAP := userspace/lib/libspectrometer.map
 
-$(LIBRARY).$(VERSION): $(LIB_OBJECTS) $(LOWER_ARCHIVES) $(LIBRARY_MAP)
+# Nothing calls what is exported, so those objects are named one by one.
+LIBRARY_PARTS := $(call folder_objects,pulse) $(call folder_objects,lib) \
+	$(call archives,$(LIBRARY_LAYERS)) $(LIBRARY_MAP)
+LINK_LIBRARY = $(LINK) -shared -Wl,-soname,libspectrometer.so.1 -Wl,-z,defs \
+	-Wl,--version-script=$(LIBRARY_MAP) $(SYSTEM_LIBS)
+
+# What a program links. It reaches the device through the shared library.
+PROGRAM_LIBS := $(patsubst %/lib.a,$(LIBRARY) $(B)/obj/lib.a, \
+	$(call archives,$(filter-out pulse,$(LAYERS))))
+
+$(LIBRARY).$(VERSION): $(LIBRARY_PARTS)
 	$(call say,LD)
-	$(Q)$(LINK) -shared -Wl,-soname,libspectrometer.so.1 -Wl,-z,defs \
-		-Wl,--version-script=$(LIBRARY_MAP) $(SYSTEM_LIBS)
+	$(Q)$(LINK_LIBRARY)
 
 $(LIBRARY).1: $(LIBRARY).$(VERSION)
 	@ln -sf $(<F) $@
@@ -110,11 +117,14 @@ PRODUCT += $(HEADERS) $(LIBRARY) $(LIBRARY).1 $(LIBRARY).$(VERSION) \
 
 COMMAND_LINKS := $(addprefix $(B)/bin/,gain_ownership owners stop abort Man)
 
-# Commands register through a linker section, which an archive would drop.
+# Commands and the daemon's parts register through a linker section, which an
+# archive would drop.
+CLI_OBJECTS := $(call folder_objects,cli) $(call folder_objects,manager)
+DAEMON_OBJECTS := $(call folder_objects,daemon)
+
 $(B)/bin/spectrometer: $(CLI_OBJECTS)
 $(B)/bin/spectrometerd: $(DAEMON_OBJECTS)
-$(B)/bin/spectrometer $(B)/bin/spectrometerd: $(UPPER_ARCHIVES) \
-		$(LOWER_ARCHIVES) $(LIBRARY)
+$(B)/bin/spectrometer $(B)/bin/spectrometerd: $(PROGRAM_LIBS)
 	$(call say,LD)
 	$(Q)$(LINK) $(RPATH) $(SYSTEM_LIBS)
 
@@ -123,6 +133,52 @@ $(COMMAND_LINKS): | $(B)/bin/spectrometer
 
 PRODUCT += $(B)/bin/spectrometer $(COMMAND_LINKS)
 PRODUCT += $(B)/bin/spectrometerd
+
+# The SpinAPI drop-in. It has a folder of its own, off the loader's path, so
+# that it neither replaces SpinCore's library nor is found in its place.
+
+SPINAPI := $(B)/lib/spectrometer
+SPINAPI_LINKS := $(addprefix $(SPINAPI)/,libspinapi64.so spinapi spinapi64)
+SPINAPI_HEADERS := $(SPINAPI)/spinapi.h $(B)/include/spectrometer/spinapi.h
+SPINAPI_PC := $(B)/lib/pkgconfig/spectrometer-spinapi.pc
+SPINAPI_RPATH := $(if $(RPATH),-Xlinker -rpath='$$ORIGIN/..')
+
+# nodelete: it leaves a handler behind for exit().
+# exclude-libs: the reader of .pb files has the prefix pb_ too.
+$(SPINAPI)/libspinapi.so: $(call objects,userspace/spinapi/*.c) \
+		userspace/spinapi/libspinapi.map $(PROGRAM_LIBS)
+	$(call say,LD)
+	$(Q)$(LINK) -shared -Wl,-soname,libspinapi.so -Wl,-z,defs,-z,nodelete \
+		-Wl,--version-script=$(filter %.map,$^) -Wl,--exclude-libs,ALL \
+		$(SPINAPI_RPATH) $(SYSTEM_LIBS)
+
+$(SPINAPI)/spinapi-run: $(call objects,userspace/spinapi/run/*.c \
+		userspace/spinapi/memory.c) $(PROGRAM_LIBS)
+	$(call say,LD)
+	$(Q)$(LINK) $(SPINAPI_RPATH) $(SYSTEM_LIBS)
+
+$(SPINAPI_LINKS): | $(SPINAPI)/libspinapi.so
+	@ln -sf libspinapi.so $@
+
+$(SPINAPI_HEADERS): userspace/spinapi/spinapi.h
+	@install -D -m 644 $< $@
+
+$(SPINAPI_PC): userspace/spinapi/spectrometer-spinapi.pc.in $(B)/obj/flags
+	$(call say,GEN)
+	$(Q)$(SUBSTITUTE) $< >$@
+
+PRODUCT += $(SPINAPI)/libspinapi.so $(SPINAPI)/spinapi-run $(SPINAPI_LINKS) \
+	$(SPINAPI_HEADERS) $(SPINAPI_PC)
+
+# The example pulse programs are installed as source, for users to copy.
+
+EXAMPLES := $(B)/share/spectrometer/examples
+
+$(EXAMPLES)/%: userspace/examples/%
+	@install -D -m $(if $(filter %.sh,$<),755,644) $< $@
+
+PRODUCT += $(patsubst userspace/examples/%,$(EXAMPLES)/%, \
+	$(wildcard $(addprefix userspace/examples/*.,c pb sh sym)))
 
 # bash-completion loads a file named after the command.
 

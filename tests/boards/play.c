@@ -19,7 +19,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/boards/score.h"
+#include "boards/score.h"
 #include "formats/conf.h"
 #include "formats/flaw.h"
 #include "formats/pb.h"

@@ -7,8 +7,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "daemon/boards/score.h"
-#include "daemon/boards/serial.h"
+#include "boards/score.h"
+#include "boards/serial.h"
 #include "tests/fuzz/fuzz.h"
 
 static const uint8_t *script;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Whatever the checker passes, the stepper can play and a board can be given. */
-#include "daemon/boards/prawndo_code.h"
-#include "daemon/boards/pulseblaster_code.h"
+#include "boards/prawndo/code.h"
+#include "boards/pulseblaster/code.h"
 #include "kmod/sequence/sequence.h"
 #include "tests/fuzz/fuzz.h"
 

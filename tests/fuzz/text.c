@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The text reader, and the escaping of users' text. */
-#include "formats/escape.h"
+#include "base/escape.h"
 #include "tests/fuzz/fuzz.h"
 
 static int read_file(struct text *text)

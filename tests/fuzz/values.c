@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What options take: durations, frequencies, numbers and dates. */
-#include "formats/units.h"
+#include "base/units.h"
 #include "records/calendar.h"
 #include "tests/fuzz/fuzz.h"
 

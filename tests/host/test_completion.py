@@ -45,9 +45,9 @@ def test_every_command_and_option_in_the_source_is_offered():
     commands = complete("spectrometer ")
     offered = set().union(*(complete(f"spectrometer {command} --")
                             for command in commands - {"help"}))
-    sources = [*ROOT.glob("userspace/cli/*.[ch]"),
+    sources = [*ROOT.glob("userspace/cli/**/*.[ch]"),
                *ROOT.glob("userspace/manager/*.c"),
-               *ROOT.glob("userspace/lib/*.h")]
+               *ROOT.glob("userspace/frontend/*.h")]
     accepted = set().union(*map(options_in, sources))
     assert {"gain", "run", "show", "doctor", "report", "manager"} <= commands
     assert "--trace" in accepted

@@ -9,9 +9,9 @@
 #include <errno.h>
 #include <spectrometer/limits.h>
 
-#include "formats/array.h"
-#include "formats/escape.h"
-#include "formats/text.h"
+#include "base/array.h"
+#include "base/escape.h"
+#include "base/text.h"
 
 /* A literal, which may have NULs in it, as a pointer and a size */
 #define BYTES(literal) literal, sizeof(literal) - 1

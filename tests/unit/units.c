@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-#include "formats/units.h"
+#include "base/units.h"
 
 static uint64_t duration(const char *string, unsigned int flags)
 {

@@ -7,8 +7,8 @@
 
 #include <cmocka.h>
 
-#include "common/event.h"
-#include "lib/explain.h"
+#include "frontend/event.h"
+#include "frontend/explain.h"
 
 static struct event_description told;
 

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/escape.h"
 #include "cli/cli.h"
-#include "formats/escape.h"
-#include "lib/explain.h"
-#include "lib/options.h"
+#include "frontend/explain.h"
+#include "frontend/options.h"
 
 #define MAX_OPTIONS 32
 

@@ -19,8 +19,8 @@
 
 #include <spectrometer/client.h>
 
-#include "lib/message.h"
-#include "program/exit_status.h"
+#include "base/exit_status.h"
+#include "frontend/message.h"
 
 /* The headings of "spectrometer --help" */
 enum command_group {

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/suggest.h"
 #include "cli/cli.h"
-#include "formats/suggest.h"
 
 /* The linker gathers every COMMAND() between these. */
 extern const struct command *const __start_commands[];

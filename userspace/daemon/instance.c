@@ -13,8 +13,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/daemon_pid.h"
 #include "daemon/daemon.h"
+#include "frontend/daemon_pid.h"
 
 #define LOCK_FILE RUN_DIRECTORY "/spectrometerd.lock"
 

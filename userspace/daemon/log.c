@@ -14,7 +14,7 @@
 #define SD_JOURNAL_SUPPRESS_LOCATION
 #include <systemd/sd-journal.h>
 
-#include "formats/escape.h"
+#include "base/escape.h"
 
 #define MAX_FIELDS 48
 #define MAX_LINE 2048

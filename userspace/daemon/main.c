@@ -11,12 +11,12 @@
 #include <spectrometer/spectrometer.h>
 #include <systemd/sd-daemon.h>
 
+#include "base/exit_status.h"
 #include "daemon/daemon.h"
 #include "daemon/instance.h"
 #include "daemon/parts.h"
-#include "daemon/reload.h"
+#include "daemon/reload/reload.h"
 #include "formats/conf.h"
-#include "program/exit_status.h"
 
 static const char usage[] =
 	"Usage: spectrometerd [--help] [--version]\n"

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <strings.h>
 
-#include "formats/array.h"
+#include "base/array.h"
 #include "formats/conf_keys.h"
 
 /* Room for an overseer for each user, and for everything else */

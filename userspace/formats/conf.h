@@ -8,7 +8,7 @@
 #include <spectrometer/spectrometer.h>
 #include <stdint.h>
 
-#include "formats/text.h"
+#include "base/text.h"
 
 /* Whatever loads the configuration with privilege reads this folder alone. */
 #define CONF_DIRECTORY SYSCONFDIR "/spectrometer"

@@ -5,8 +5,8 @@
 #include <inttypes.h>
 #include <strings.h>
 
-#include "formats/array.h"
-#include "formats/units.h"
+#include "base/array.h"
+#include "base/units.h"
 
 #define MHZ 1000000ULL
 

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/units.h"
 #include "formats/conf_keys.h"
-#include "formats/units.h"
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "formats/units.h"
+#include "base/units.h"
 
 const struct spectrometer_abilities any_backend = {
 	.lines = ~0ULL,

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "formats/text.h"
+#include "base/text.h"
 #include "kmod/sequence/sequence.h"
 
 #define PB_LINES 24

@@ -5,9 +5,9 @@
 #include <string.h>
 #include <strings.h>
 
-#include "formats/array.h"
+#include "base/array.h"
+#include "base/units.h"
 #include "formats/pb.h"
-#include "formats/units.h"
 
 #define DIGITS "0123456789"
 

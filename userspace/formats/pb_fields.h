@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-#include "formats/text.h"
+#include "base/text.h"
 
 enum pb_opcode {
 	PB_CONTINUE,

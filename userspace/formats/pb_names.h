@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "formats/text.h"
+#include "base/text.h"
 
 /* The strings point into the text. */
 struct pb_name {

@@ -5,8 +5,8 @@
 #include <signal.h>
 #include <strings.h>
 
-#include "formats/array.h"
-#include "formats/units.h"
+#include "base/array.h"
+#include "base/units.h"
 
 #define OURS "spectrometer."
 #define NR_RESOURCES 2

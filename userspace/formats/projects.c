@@ -3,10 +3,10 @@
 
 #include <errno.h>
 
-#include "formats/array.h"
+#include "base/array.h"
+#include "base/units.h"
 #include "formats/conf.h"
 #include "formats/project_attributes.h"
-#include "formats/units.h"
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 #define DIGITS "0123456789"

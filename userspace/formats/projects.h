@@ -6,7 +6,7 @@
 #include <spectrometer/spectrometer.h>
 #include <stdint.h>
 
-#include "formats/text.h"
+#include "base/text.h"
 
 #define PROJECTS_FILE "projects"
 #define PROJECT_NAME_MAX 64

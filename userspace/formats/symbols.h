@@ -3,7 +3,7 @@
 #ifndef FORMATS_SYMBOLS_H
 #define FORMATS_SYMBOLS_H
 
-#include "formats/text.h"
+#include "base/text.h"
 
 #define SYMBOLS_FILE "symbols.sym"
 #define SYMBOLS_MAX 4096

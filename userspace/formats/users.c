@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <spectrometer/limits.h>
 
-#include "formats/array.h"
+#include "base/array.h"
 
 #define SEPARATORS " *,;"
 

@@ -3,7 +3,7 @@
 #ifndef FORMATS_USERS_H
 #define FORMATS_USERS_H
 
-#include "formats/text.h"
+#include "base/text.h"
 
 #define USERS_FILE "users"
 

@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <string.h>
 
-#include "formats/array.h"
+#include "base/array.h"
 #include "formats/symbols.h"
 #include "manager/manager.h"
 #include "program/files.h"

@@ -9,8 +9,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "formats/units.h"
-#include "lib/clock.h"
+#include "base/clock.h"
+#include "base/units.h"
 #include "manager/manager.h"
 
 #define SETTLE_NS (30 * NS_PER_SECOND)

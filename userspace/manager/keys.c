@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The keyboard and the mouse. One letter can abort a run, so none may stray. */
-#include "formats/units.h"
-#include "lib/clock.h"
+#include "base/clock.h"
+#include "base/units.h"
 #include "manager/manager.h"
 
 #define WHEEL_ROWS 3

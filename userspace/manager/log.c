@@ -8,8 +8,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "formats/escape.h"
-#include "formats/units.h"
+#include "base/escape.h"
+#include "base/units.h"
 #include "manager/log.h"
 
 #define OPEN_FLAGS (O_RDWR | O_APPEND | O_CLOEXEC)

@@ -9,7 +9,7 @@
 #include <limits.h>
 #include <sys/types.h>
 
-#include "lib/message.h"
+#include "frontend/message.h"
 #include "manager/screen.h"
 
 #define LOG_FILE "output.log"

@@ -8,8 +8,8 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "base/array.h"
 #include "cli/cli.h"
-#include "formats/array.h"
 #include "manager/manager.h"
 #include "manager/origin.h"
 
@@ -156,7 +156,7 @@ static void take_turn(struct manager *m, int signals)
 	fds[SOURCE_SIGNALS].fd = signals;
 	fds[SOURCE_DEVICE].fd = spectrometer_fd(m->dev);
 	fds[SOURCE_LOG].fd = m->log.changes;
-	fds[SOURCE_DIAGRAM].fd = m->preview.artist.output;
+	fds[SOURCE_DIAGRAM].fd = m->preview.worker.output;
 	fds[SOURCE_FILES].fd = m->preview.changes;
 	fds[SOURCE_KEYBOARD].fd = editing ? -1 : STDIN_FILENO;
 	for (int i = 0; i < NR_SOURCES; i++)
@@ -171,7 +171,7 @@ static void take_turn(struct manager *m, int signals)
 		read_events(m);
 	manager_refresh(m);
 	if (fds[SOURCE_DIAGRAM].revents)
-		artist_read(&m->preview.artist);
+		diagram_worker_read(&m->preview.worker);
 	if (fds[SOURCE_FILES].revents)
 		preview_notice_changes(&m->preview);
 	if (fds[SOURCE_KEYBOARD].revents & ~POLLIN)

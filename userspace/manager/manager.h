@@ -6,9 +6,9 @@
 #ifndef MANAGER_MANAGER_H
 #define MANAGER_MANAGER_H
 
-#include "common/event.h"
-#include "common/snapshot.h"
-#include "lib/claim.h"
+#include "frontend/claim.h"
+#include "frontend/event.h"
+#include "frontend/snapshot.h"
 #include "manager/log.h"
 #include "manager/preview.h"
 

@@ -5,7 +5,7 @@
 
 #include <limits.h>
 
-#include "common/snapshot.h"
+#include "frontend/snapshot.h"
 
 struct origin {
 	/* The run's working directory, and its program as seen from there */

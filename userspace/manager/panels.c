@@ -2,8 +2,8 @@
 /* The whole picture, drawn afresh from the Manager's state. */
 #include <string.h>
 
-#include "formats/units.h"
-#include "lib/clock.h"
+#include "base/clock.h"
+#include "base/units.h"
 #include "manager/manager.h"
 
 #define LEAST_LINES 16

@@ -19,13 +19,13 @@
 
 void preview_init(struct preview *preview)
 {
-	preview->artist.output = -1;
+	preview->worker.output = -1;
 	preview->changes = -1;
 }
 
 void preview_close(struct preview *preview)
 {
-	artist_dismiss(&preview->artist);
+	diagram_worker_stop(&preview->worker);
 	if (preview->changes >= 0)
 		close(preview->changes);
 	preview->changes = -1;
@@ -99,8 +99,8 @@ static void start_diagram(struct preview *preview, int width)
 {
 	preview->width = width;
 	preview->unmade = preview_needs_make(preview);
-	artist_start(&preview->artist,
-		     preview->unmade ? NULL : preview->runnable, width);
+	diagram_worker_start(&preview->worker,
+			     preview->unmade ? NULL : preview->runnable, width);
 }
 
 /* Copies the next line that is not blank: room is scarce. False at the end. */
@@ -119,7 +119,7 @@ static bool next_line(char line[LINE_SIZE], const char **rest)
 
 static int draw_diagram(const struct preview *preview, struct area area)
 {
-	const char *text = artist_diagram(&preview->artist);
+	const char *text = diagram_worker_picture(&preview->worker);
 	char line[LINE_SIZE];
 	int row = 0;
 
@@ -145,8 +145,9 @@ static int draw_diagram(const struct preview *preview, struct area area)
 
 static int draw_symbols(const struct preview *preview, struct area area)
 {
-	const char *all =
-		preview->has_symbols ? artist_symbols(&preview->artist) : "";
+	const char *all = preview->has_symbols ?
+				  diagram_worker_symbols(&preview->worker) :
+				  "";
 	char line[LINE_SIZE];
 	int column = 0, row = 0;
 

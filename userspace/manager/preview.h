@@ -5,7 +5,7 @@
 
 #include <limits.h>
 
-#include "manager/artist.h"
+#include "manager/diagram_worker.h"
 #include "manager/screen.h"
 
 struct preview {
@@ -16,7 +16,7 @@ struct preview {
 	bool has_symbols;
 	/* When the diagram was begun, Make had yet to be pressed. */
 	bool unmade;
-	struct artist artist;
+	struct diagram_worker worker;
 	/* The columns that it was drawn for; 0 if it is out of date */
 	int width;
 	/* An inotify descriptor for the program's and the working folder, or -1 */

@@ -8,9 +8,9 @@
 #include <unistd.h>
 #include <wchar.h>
 
-#include "formats/array.h"
-#include "formats/escape.h"
-#include "formats/terminal.h"
+#include "base/array.h"
+#include "base/escape.h"
+#include "base/terminal.h"
 #include "manager/screen.h"
 
 #define MAX_HOTSPOTS 256

@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/array.h"
-#include "formats/escape.h"
-#include "formats/units.h"
+#include "base/array.h"
+#include "base/escape.h"
+#include "base/units.h"
 #include "program/outline.h"
 
 #define PADDING 28

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "formats/escape.h"
-#include "formats/units.h"
+#include "base/escape.h"
+#include "base/units.h"
 #include "program/outline.h"
 
 #define MAX_PANELS 4

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "program/exit_status.h"
+#include "base/exit_status.h"
 
 #define DESCRIPTION_FD 3
 #define DESCRIPTION_SETTING DESCRIPTION_VARIABLE "=3"

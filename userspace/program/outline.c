@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "formats/units.h"
+#include "base/units.h"
 
 struct sketch {
 	const struct program *program;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <stdio.h>
 
-#include "formats/units.h"
+#include "base/units.h"
 #include "program/program.h"
 
 static bool has_known_end(const struct program_summary *summary)

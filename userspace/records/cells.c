@@ -6,7 +6,7 @@
 #include <spectrometer/limits.h>
 #include <string.h>
 
-#include "formats/escape.h"
+#include "base/escape.h"
 #include "records/database.h"
 
 void cells_begin_row(struct cells *cells)

@@ -13,8 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/explain.h"
-#include "records/words.h"
+#include "frontend/explain.h"
+#include "lib/words.h"
 
 /* Less than this is the clocks being read one after the other. */
 #define SMALLEST_STEP_NS (RECORDS_SECOND / 10)

@@ -11,8 +11,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "formats/array.h"
-#include "lib/explain.h"
+#include "base/array.h"
+#include "frontend/explain.h"
 
 const char *const usage_key_names[NR_USAGE_KEYS] = {
 	[USAGE_USER] = "user",

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lib/claim.h"
+#include "frontend/claim.h"
 #include "spinapi/client.h"
 #include "spinapi/memory.h"
 #include "spinapi/spinapi.h"

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-#include "lib/explain.h"
+#include "frontend/explain.h"
 
 /* Only between call_begin() and call_end() */
 extern struct client {

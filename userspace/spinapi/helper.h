@@ -9,7 +9,7 @@
 #ifndef SPINAPI_HELPER_H
 #define SPINAPI_HELPER_H
 
-#include "lib/message.h"
+#include "frontend/message.h"
 
 #define HELPER_NAME "spinapi-run"
 /* What the names of its runs begin with */

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "formats/units.h"
-#include "lib/clock.h"
+#include "base/clock.h"
+#include "base/units.h"
 #include "spinapi/client.h"
 #include "spinapi/helper.h"
 #include "spinapi/spinapi.h"

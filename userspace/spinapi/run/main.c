@@ -14,7 +14,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "lib/claim.h"
+#include "frontend/claim.h"
 #include "program/program.h"
 #include "spinapi/helper.h"
 #include "spinapi/run/translate.h"

@@ -7,7 +7,7 @@
 
 #include <spectrometer/spectrometer.h>
 
-#include "lib/message.h"
+#include "frontend/message.h"
 #include "spinapi/memory.h"
 
 struct translation {

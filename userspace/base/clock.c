@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <time.h>
+
+#include "base/clock.h"
+#include "base/units.h"
+
+uint64_t monotonic_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
+uint64_t ns_since(uint64_t then)
+{
+	uint64_t now = monotonic_ns();
+
+	return now > then ? now - then : 0;
+}
+
+uint64_t ns_until(uint64_t deadline)
+{
+	uint64_t now = monotonic_ns();
+
+	return deadline > now ? deadline - now : 0;
+}

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Neighbouring states with the same outputs share an instruction. Each edge is
+ * put on the cycle nearest to its time, so rounding never adds up.
+ */
+#include "boards/prawndo/code.h"
+
+#include "base/units.h"
+#include "program/span.h"
+
+#define MAX_CYCLES UINT32_MAX
+/* Bounds the time spent on loops that are long and change little. */
+#define MAX_VISITS (1U << 25)
+
+struct unroller {
+	struct prawn_code *code;
+	bool pass_wait;
+	/* The stretch that is still open */
+	uint64_t outputs;
+	/* Since the last wait: up to its start, and up to now */
+	uint64_t written_ns;
+	uint64_t ns;
+	uint32_t visits;
+};
+
+static int push(struct prawn_code *code, uint64_t outputs, uint32_t cycles)
+{
+	if (code->count == code->capacity)
+		return fail_because(
+			code->cause,
+			"with its loops unrolled, the program needs more than the PrawnDO's %u instructions",
+			code->capacity);
+	code->words[code->count++] =
+		(struct prawn_word){ outputs & PRAWN_LINES, cycles };
+	return 0;
+}
+
+static int close_stretch(struct unroller *unroller)
+{
+	struct prawn_code *code = unroller->code;
+	uint64_t ns = unroller->ns - unroller->written_ns;
+	uint64_t cycles = ns_to_cycles(unroller->ns, code->clock_hz) -
+			  ns_to_cycles(unroller->written_ns, code->clock_hz);
+
+	if (!ns)
+		return 0;
+	/* The firmware would turn it into a wait. */
+	if (cycles < PRAWN_SHORTEST_CYCLES)
+		return fail_because(
+			code->cause,
+			"a state lasts %s, which is less than the PrawnDO's %d cycles",
+			DURATION_TEXT(ns), PRAWN_SHORTEST_CYCLES);
+	unroller->written_ns = unroller->ns;
+
+	while (cycles > MAX_CYCLES) {
+		uint32_t piece = MAX_CYCLES - PRAWN_SHORTEST_CYCLES;
+
+		if (push(code, unroller->outputs, piece))
+			return -1;
+		cycles -= piece;
+	}
+	return push(code, unroller->outputs, cycles);
+}
+
+static int hold(struct unroller *unroller, uint64_t outputs, uint64_t ns)
+{
+	if (outputs != unroller->outputs && close_stretch(unroller))
+		return -1;
+	unroller->outputs = outputs;
+	unroller->ns = span_add(unroller->ns, ns);
+	unroller->pass_wait = false;
+	return 0;
+}
+
+/* A state's time follows its wait, so no wait can touch another, or the end. */
+static int play(struct unroller *unroller,
+		const struct spectrometer_state *state)
+{
+	if (state->flags & SPECTROMETER_STATE_WAIT && !unroller->pass_wait) {
+		if (close_stretch(unroller) ||
+		    push(unroller->code, state->outputs, 0))
+			return -1;
+		unroller->written_ns = 0;
+		unroller->ns = 0;
+	}
+	if (state->strobe &&
+	    hold(unroller, state->outputs ^ state->strobe, state->strobe_ns))
+		return -1;
+	return hold(unroller, state->outputs,
+		    state->duration_ns - state->strobe_ns);
+}
+
+static int unroll(struct unroller *unroller, const struct passage *passage);
+
+static int unroll_item(struct unroller *unroller, const struct item *item)
+{
+	const struct spectrometer_state *state = item->state;
+	const struct passage *body = item->body;
+	bool single = item->kind == ITEM_STATE;
+
+	if (++unroller->visits > MAX_VISITS)
+		return fail_because(
+			unroller->code->cause,
+			"the program has too many states to unroll for the PrawnDO");
+	if (single && state_is_plain(state))
+		return hold(unroller, state->outputs,
+			    span_multiply(state->duration_ns, item->times));
+	if (!single && body->steady)
+		return hold(unroller, body->outputs,
+			    span_multiply(body->tally.ns, item->times));
+
+	/* Each pass takes an instruction, so the capacity bounds this. */
+	for (uint64_t i = 0; i < item->times; i++)
+		if (single ? play(unroller, state) : unroll(unroller, body))
+			return -1;
+	return 0;
+}
+
+static int unroll(struct unroller *unroller, const struct passage *passage)
+{
+	for (uint32_t i = 0; i < passage->count; i++)
+		if (unroll_item(unroller, &passage->items[i]))
+			return -1;
+	return 0;
+}
+
+int prawn_compile(struct prawn_code *code, const struct score *score,
+		  bool triggered)
+{
+	struct unroller unroller = { .code = code, .pass_wait = triggered };
+
+	code->count = 0;
+	if (score->root->ending == PASSAGE_ENDLESS)
+		return fail_because(
+			code->cause,
+			"the program is endless, and the PrawnDO cannot jump; use a counted loop");
+	if (unroll(&unroller, score->root) || close_stretch(&unroller) ||
+	    push(code, code->idle, 0))
+		return -1;
+	return push(code, code->idle, 0);
+}

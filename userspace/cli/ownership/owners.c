@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <errno.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "cli/cli.h"
+#include "cli/ownership/owners.h"
+
+#define EVENT_BATCH 64
+
+static void forget(struct overview *overview)
+{
+	snapshot_free(&overview->snapshot);
+	conf_free(&overview->conf);
+	free(overview->ports);
+	overview->ports = NULL;
+}
+
+/* Returns 0, or -1 and errno. Either way, forget() follows. */
+static int survey(struct overview *overview, struct spectrometer *dev)
+{
+	const struct conf_list *guards = &overview->conf.guards;
+
+	conf_load(&overview->conf, NULL);
+	if (snapshot_take(&overview->snapshot, dev))
+		return -1;
+	if (spectrometer_get_tag(dev, &overview->tag) ||
+	    overview->tag.serial != overview->snapshot.status.owner.serial)
+		overview->tag.size = 0;
+	overview->ports = calloc(guards->count + 1, sizeof(*overview->ports));
+	if (!overview->ports)
+		return -1;
+	for (size_t i = 0; i < guards->count; i++) {
+		struct guarded_port *port = &overview->ports[i];
+
+		port->path = guards->items[i];
+		port->locked = spectrometer_portlock_query(port->path, NULL,
+							   &port->holder) > 0;
+	}
+	return 0;
+}
+
+/* Sets @last_event to the newest event that the answer reflects. */
+static int show(struct spectrometer *dev, bool json, uint64_t *last_event)
+{
+	struct overview overview = { 0 };
+	int failed = survey(&overview, dev);
+
+	if (!failed && json)
+		failed = print_json(&overview, NULL, NULL);
+	else if (!failed)
+		print_overview(&overview);
+	*last_event = overview.snapshot.status.last_event;
+	failed = failed ? cli_refused(errno) : 0;
+	forget(&overview);
+	return failed;
+}
+
+static int show_events(struct spectrometer *dev, bool json,
+		       const struct spectrometer_event *events, int count)
+{
+	static struct event_description description;
+	static struct event_reader reader;
+	static uint64_t missed;
+	struct overview overview = { 0 };
+	int failed = json ? survey(&overview, dev) : 0;
+
+	for (int i = 0; i < count && !failed; i++) {
+		struct spectrometer_event event = events[i];
+
+		/* A loss before a piece is told with the next whole event. */
+		missed += event.missed;
+		event.missed = missed;
+		if (!event_describe(&reader, &event, &description))
+			continue;
+		missed = 0;
+		if (json)
+			failed = print_json(&overview, &event, &description);
+		else
+			print_event(&event, &description);
+	}
+	failed = failed ? cli_refused(errno) : 0;
+	forget(&overview);
+	return failed;
+}
+
+/* Until a signal, or until nobody reads the output any more. */
+static int watch(struct spectrometer *dev, bool json, uint64_t after)
+{
+	struct pollfd fds[] = {
+		{ .fd = spectrometer_fd(dev), .events = POLLIN },
+		{ .fd = STDOUT_FILENO },
+	};
+	struct spectrometer_event events[EVENT_BATCH];
+	int status = 0;
+
+	if (spectrometer_seek_events(dev, after))
+		return cli_refused(errno);
+	while (!status && !fflush(stdout) && !fds[1].revents) {
+		int count = poll(fds, 2, -1);
+
+		if (count > 0)
+			count = spectrometer_read_events(dev, events,
+							 EVENT_BATCH, 0);
+		if (count < 0 && errno != EINTR)
+			return cli_refused(errno);
+		if (count > 0)
+			status = show_events(dev, json, events, count);
+	}
+	return status;
+}
+
+static int owners_main(int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "json", no_argument, NULL, 'j' },
+		{ "watch", no_argument, NULL, 'w' },
+		{ 0 },
+	};
+	bool json = false, watching = false;
+	uint64_t last_event;
+	int option, status;
+
+	while ((option = cli_option(argc, argv, NULL, known)) != -1) {
+		json |= option == 'j';
+		watching |= option == 'w';
+	}
+	cli_expect_arguments(argc, argv, 0, 0);
+	status = show(cli_device(), json, &last_event);
+	if (status || !watching)
+		return status;
+	return watch(cli_device(), json, last_event);
+}
+
+COMMAND(owners) = {
+	.name = "owners",
+	.program = "owners",
+	.group = GROUP_OWNERSHIP,
+	.summary = "tell who owns it, and who is waiting",
+	.arguments = "[--json] [--watch]",
+	.help = "Tell who owns the instrument, what is running, and who is waiting. For anyone.\n\n"
+		"  --json   print one JSON object\n"
+		"  --watch  then follow every change; with --json, one object a line\n",
+	.run = owners_main,
+};

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Logs the instrument's events. It is a job because they name users. */
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/units.h"
+#include "daemon/daemon.h"
+#include "daemon/job.h"
+#include "daemon/sources.h"
+#include "formats/conf.h"
+#include "frontend/event.h"
+
+#define CURSOR_FILE RUN_DIRECTORY "/journal.cursor"
+#define BATCH 64
+#define FIELD_SIZE (sizeof(((struct event_field *)0)->text) + 64)
+/* Anyone can cause refusals, and a flood would make journald drop the rest. */
+#define REFUSALS_PER_WINDOW 100
+#define WINDOW_NS (10 * NS_PER_SECOND)
+
+/* How far the log has got, for the next daemon to go on from */
+struct cursor {
+	uint64_t instance;
+	uint64_t number;
+};
+
+static struct spectrometer *dev;
+static sd_event_source *source;
+
+/* The job's data */
+static struct event_reader reader;
+static struct cursor cursor;
+static int cursor_file = -1;
+static uint64_t window_start, refusals;
+
+static const char *format_field(char out[FIELD_SIZE], const char *name,
+				const char *value)
+{
+	snprintf(out, FIELD_SIZE, "SPECTROMETER_%s=%s", name, value);
+	for (char *c = out; *c != '='; c++)
+		*c = toupper((unsigned char)*c);
+	return out;
+}
+
+static void log_event(const struct spectrometer_event *event)
+{
+	static char text[EVENT_MAX_FIELDS + 2][FIELD_SIZE];
+	static struct event_description about;
+	const char *fields[EVENT_MAX_FIELDS + 3] = { 0 };
+	char time[24];
+
+	if (!event_describe(&reader, event, &about))
+		return;
+	snprintf(time, sizeof(time), "%" PRIu64, (uint64_t)event->time_real_ns);
+	fields[0] = format_field(text[0], "event", about.type);
+	fields[1] = format_field(text[1], "time_ns", time);
+	for (unsigned int i = 0; i < about.nr_fields; i++)
+		fields[i + 2] = format_field(text[i + 2], about.fields[i].name,
+					     about.fields[i].text);
+	daemon_log_fields(about.priority, fields, "%s", about.sentence.text);
+}
+
+static bool is_flood(const struct spectrometer_event *event)
+{
+	if (event->time_ns - window_start >= WINDOW_NS) {
+		if (refusals > REFUSALS_PER_WINDOW)
+			daemon_log(LOG_WARNING,
+				   "%" PRIu64 " refusals were not logged",
+				   refusals - REFUSALS_PER_WINDOW);
+		window_start = event->time_ns;
+		refusals = 0;
+	}
+	if (event->type != SPECTROMETER_EVENT_REFUSED)
+		return false;
+	if (++refusals == REFUSALS_PER_WINDOW + 1)
+		daemon_log(LOG_WARNING,
+			   "too many refusals; only counting them");
+	return refusals > REFUSALS_PER_WINDOW;
+}
+
+static void work(void)
+{
+	struct spectrometer_event events[BATCH];
+	int count = spectrometer_read_events(dev, events, BATCH, 0);
+
+	for (int i = 0; i < count; i++) {
+		cursor.number = events[i].number;
+		if (is_flood(&events[i]))
+			continue;
+		if (events[i].missed)
+			daemon_log(LOG_WARNING,
+				   "%" PRIu64
+				   " events were lost before the next",
+				   (uint64_t)events[i].missed);
+		log_event(&events[i]);
+	}
+	if (count > 0 && pwrite(cursor_file, &cursor, sizeof(cursor), 0) < 0)
+		daemon_log(LOG_DEBUG, "%s: %m", CURSOR_FILE);
+}
+
+static void finish(void)
+{
+	sd_event_source_set_enabled(source, SD_EVENT_ON);
+}
+
+static struct job job = { .work = work, .finish = finish };
+
+static void on_events(void)
+{
+	sd_event_source_set_enabled(source, SD_EVENT_OFF);
+	job_request(&job);
+}
+
+/* The kernel keeps what has happened while no daemon ran. */
+static int resume(void)
+{
+	struct spectrometer_status status;
+
+	cursor_file = open(CURSOR_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+	if (cursor_file < 0)
+		return -errno;
+	spectrometer_get_status(dev, &status);
+	if (read(cursor_file, &cursor, sizeof(cursor)) != sizeof(cursor) ||
+	    cursor.instance != status.instance ||
+	    cursor.number > status.last_event)
+		cursor = (struct cursor){ .instance = status.instance };
+	return spectrometer_seek_events(dev, cursor.number) ? -errno : 0;
+}
+
+static int start(sd_event *loop)
+{
+	int err;
+
+	dev = spectrometer_open();
+	if (!dev)
+		return -errno;
+	err = resume();
+	if (err >= 0)
+		err = job_init(&job, loop);
+	if (err >= 0)
+		err = reader_add(loop, &source, spectrometer_fd(dev),
+				 on_events);
+	return err;
+}
+
+static void stop(void)
+{
+	sd_event_source_unref(source);
+	if (!job_stop(&job))
+		return;
+	spectrometer_close(dev);
+	if (cursor_file >= 0)
+		close(cursor_file);
+}
+
+static const struct daemon_part journal = {
+	.name = "log of events",
+	.start = start,
+	.stop = stop,
+};
+DAEMON_PART(journal);

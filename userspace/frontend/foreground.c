@@ -1,0 +1,354 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/units.h"
+#include "frontend/foreground.h"
+#include "frontend/foreground_parts.h"
+
+#define BATCH_STATES 1024
+/* A batch keeps no more playing time than this from the FIFO. */
+#define BATCH_NS (10 * NS_PER_MS)
+/* What a call counts as, since its length is not known here */
+#define CALL_NS NS_PER_MS
+
+struct foreground_run {
+	struct spectrometer *dev;
+	const char *speaker;
+	const char *trace_path;
+	struct trace *trace;
+	struct progress *progress;
+	uint64_t run;
+	bool host_timed;
+	/* The module takes no more states. */
+	bool over;
+	/* Not 0 once abandoned: the exit status */
+	int fault;
+	uint64_t batch_ns;
+	uint32_t batched;
+	struct spectrometer_state batch[BATCH_STATES];
+};
+
+int foreground_option(struct foreground_options *options, int option,
+		      const char *value, struct message *message)
+{
+	const char *cause;
+
+	switch (option) {
+	case OPTION_TRACE:
+		options->trace = value;
+		return 0;
+	case OPTION_MAX_LATE:
+		cause = parse_duration(value, 0, &options->max_late_ns);
+		if (!cause && !options->max_late_ns)
+			cause = "is zero, which no edge could keep to";
+		if (cause)
+			return message_set(message, STATUS_USAGE,
+					   "--max-late: '%s' %s", value, cause);
+		return 0;
+	default:
+		return claim_option(&options->claim, option, value, message);
+	}
+}
+
+int foreground_survey(struct spectrometer *dev,
+		      struct spectrometer_backend_info *backend,
+		      struct message *message)
+{
+	int status = claim_authorize(dev, message);
+	struct spectrometer_status now;
+
+	if (status)
+		return status;
+	if (spectrometer_get_backend(dev, backend))
+		return explain_refusal(message, dev, errno);
+	if (backend->abilities.lines)
+		return 0;
+	spectrometer_get_status(dev, &now);
+	return explain_refusal(message, dev,
+			       now.programmer == SPECTROMETER_FAULTED ? EIO :
+									ENODEV);
+}
+
+/* Keeps the end of a long path, from a character's start: it says the most. */
+static void name_run(char out[SPECTROMETER_NAME_SIZE], const char *name)
+{
+	size_t length = strlen(name);
+
+	if (length >= SPECTROMETER_NAME_SIZE) {
+		name += length - (SPECTROMETER_NAME_SIZE - sizeof("..."));
+		while ((*name & 0xc0) == 0x80)
+			name++;
+		out = stpcpy(out, "...");
+	}
+	memcpy(out, name, strlen(name) + 1);
+}
+
+static int cannot_trace(const struct foreground_run *foreground, int error,
+			struct message *message)
+{
+	return message_set(message, STATUS_FAILED, "cannot write %s: %s",
+			   foreground->trace_path, strerror(error));
+}
+
+static int open_trace(struct foreground_run *foreground,
+		      const struct spectrometer_abilities *can,
+		      struct message *message)
+{
+	if (!(can->features & SPECTROMETER_CAN_TRACE))
+		return message_set(
+			message, STATUS_USAGE,
+			"--trace: the back end (%s) cannot record edges; `spectrometer show --vcd` writes those that are asked for",
+			can->name);
+	foreground->trace = trace_open(foreground->trace_path);
+	if (!foreground->trace)
+		return cannot_trace(foreground, errno, message);
+	return 0;
+}
+
+static int begin(struct foreground_run *foreground,
+		 const struct foreground_options *options,
+		 const struct foreground_plan *plan,
+		 const struct spectrometer_backend_info *backend,
+		 struct message *message)
+{
+	struct spectrometer_begin request = {
+		.flags = plan->flags,
+		.max_late_ns = options->max_late_ns,
+		.expected_ns = plan->expected_ns,
+		.expected_scans = plan->expected_scans,
+	};
+	int status = claim_prepare(foreground->dev, &options->claim,
+				   &request.claim, message);
+
+	if (!status && options->trace) {
+		request.flags |= SPECTROMETER_BEGIN_TRACE;
+		status = open_trace(foreground, &backend->abilities, message);
+	}
+	if (status)
+		return status;
+	name_run(request.name, plan->name);
+	signals_take_over(plan->speaker);
+	status = claim_begin_run(foreground->dev, &request, plan->speaker,
+				 message);
+	if (status)
+		signals_give_back();
+	return status;
+}
+
+static void fail(struct foreground_run *foreground, int status,
+		 const struct message *message)
+{
+	foreground_abandon(foreground, status);
+	message_print(foreground->speaker, message);
+}
+
+static void start_helpers(struct foreground_run *foreground,
+			  const struct foreground_plan *plan, uint64_t lines)
+{
+	struct spectrometer_run_info run = { 0 };
+	struct spectrometer_status status;
+	struct message message;
+	int error = 0;
+
+	spectrometer_run_get_info(foreground->dev, &run);
+	foreground->run = run.id;
+	signals_aim_at(foreground->dev, foreground->run);
+
+	spectrometer_get_status(foreground->dev, &status);
+	foreground->host_timed = status.backend !=
+				 SPECTROMETER_BACKEND_EXTERNAL;
+	message_set(&message, 0, "playing %s (back end: %s)", plan->name,
+		    status.backend_name);
+	message_print(foreground->speaker, &message);
+
+	if (foreground->trace)
+		error = trace_start(foreground->trace, foreground->dev, lines);
+	if (error)
+		fail(foreground, cannot_trace(foreground, error, &message),
+		     &message);
+	foreground->progress = progress_start(foreground->dev, foreground->run);
+}
+
+int foreground_begin(struct foreground_run **foreground,
+		     struct spectrometer *dev,
+		     const struct foreground_options *options,
+		     const struct foreground_plan *plan)
+{
+	struct foreground_run *new = calloc(1, sizeof(*new));
+	struct spectrometer_backend_info backend = { 0 };
+	struct message message;
+	int status;
+
+	*foreground = NULL;
+	if (!new) {
+		message_set(&message, 0, "out of memory");
+		message_print(plan->speaker, &message);
+		return STATUS_FAILED;
+	}
+	new->dev = dev;
+	new->speaker = plan->speaker;
+	new->trace_path = options->trace;
+	status = foreground_survey(dev, &backend, &message) ?:
+			 begin(new, options, plan, &backend, &message);
+	if (status) {
+		message_print(plan->speaker, &message);
+		trace_discard(new->trace);
+		free(new);
+		return status;
+	}
+	start_helpers(new, plan, plan->lines ?: backend.abilities.lines);
+	*foreground = new;
+	return 0;
+}
+
+void foreground_abandon(struct foreground_run *foreground, int status)
+{
+	spectrometer_abort(foreground->dev, foreground->run);
+	foreground->over = true;
+	foreground->fault = foreground->fault ?: status;
+}
+
+static int give_up(struct foreground_run *foreground, int error)
+{
+	struct message message;
+
+	foreground->over = true;
+	if (error != EPIPE && !foreground_has_ended(foreground))
+		fail(foreground,
+		     explain_refusal(&message, foreground->dev, error),
+		     &message);
+	return -1;
+}
+
+int foreground_store(struct foreground_run *foreground,
+		     const struct spectrometer_state *states, uint32_t count)
+{
+	int address;
+
+	if (foreground->over)
+		return -1;
+	do
+		address =
+			spectrometer_run_store(foreground->dev, states, count);
+	while (address < 0 && errno == EINTR);
+	return address < 0 ? give_up(foreground, errno) : address;
+}
+
+int foreground_flush(struct foreground_run *foreground, uint32_t flags)
+{
+	const struct spectrometer_state *next = foreground->batch;
+	uint32_t left = foreground->batched;
+
+	foreground->batched = 0;
+	foreground->batch_ns = 0;
+	while (!foreground->over) {
+		int taken = spectrometer_run_write(foreground->dev, next, left,
+						   flags);
+
+		if (taken < 0 && errno == EINTR)
+			continue;
+		if (taken < 0)
+			return give_up(foreground, errno);
+		next += taken;
+		left -= taken;
+		if (!left)
+			return 0;
+	}
+	return -1;
+}
+
+int foreground_put(struct foreground_run *foreground,
+		   const struct spectrometer_state *state)
+{
+	uint64_t ns = state->duration_ns ?: CALL_NS;
+
+	if (foreground->over)
+		return -1;
+	foreground->batch[foreground->batched++] = *state;
+	foreground->batch_ns += ns < BATCH_NS ? ns * (state->count ?: 1) :
+						BATCH_NS;
+	if (foreground->batched < BATCH_STATES &&
+	    foreground->batch_ns < BATCH_NS)
+		return 0;
+	return foreground_flush(foreground, 0);
+}
+
+bool foreground_has_ended(const struct foreground_run *foreground)
+{
+	uint64_t present;
+
+	spectrometer_read_status(foreground->dev, &present,
+				 offsetof(struct spectrometer_status, run.id),
+				 sizeof(present));
+	return present != foreground->run;
+}
+
+static void await_end(struct foreground_run *foreground)
+{
+	struct pollfd ended = { spectrometer_fd(foreground->dev), POLLPRI, 0 };
+
+	while (poll(&ended, 1, -1) < 0 && errno == EINTR)
+		;
+}
+
+static int report_result(const struct foreground_run *foreground,
+			 const struct spectrometer_run_info *run)
+{
+	struct message message;
+	int status = explain_result(&message, run);
+
+	if (foreground->fault)
+		return foreground->fault;
+	if (foreground->host_timed && run->started_ns &&
+	    run->cause != SPECTROMETER_CAUSE_LATE)
+		message_add(&message, "; worst lateness %s",
+			    SPAN_TEXT(run->worst_late_ns));
+	message_print(foreground->speaker, &message);
+	return status;
+}
+
+/* Returns whether the file was written. */
+static bool close_trace(const struct foreground_run *foreground,
+			const struct spectrometer_run_info *run)
+{
+	int error = trace_close(foreground->trace, run);
+	struct message message = { "" };
+
+	if (error)
+		cannot_trace(foreground, error, &message);
+	else if (run->lost_edges)
+		message_add(
+			&message,
+			"warning: the trace %s is incomplete: its last %llu edges were lost, as they came faster than they could be kept",
+			foreground->trace_path, run->lost_edges);
+	message_print(foreground->speaker, &message);
+	return !error;
+}
+
+int foreground_finish(struct foreground_run *foreground,
+		      struct spectrometer_run_info *result)
+{
+	struct spectrometer_run_info run = { 0 };
+	int status;
+
+	foreground_flush(foreground,
+			 SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST);
+	await_end(foreground);
+	if (foreground->trace)
+		trace_gather(foreground->trace);
+	/* Collect it before anything that can block: a file, or the terminal. */
+	spectrometer_run_get_info(foreground->dev, &run);
+	signals_give_back();
+	progress_stop(foreground->progress);
+
+	status = report_result(foreground, &run);
+	if (foreground->trace && !close_trace(foreground, &run) && !status)
+		status = STATUS_FAILED;
+	if (result)
+		*result = run;
+	free(foreground);
+	return status;
+}

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* What goes on beside a run in the foreground. Only foreground.c uses this. */
+#ifndef FRONTEND_FOREGROUND_PARTS_H
+#define FRONTEND_FOREGROUND_PARTS_H
+
+#include <pthread.h>
+
+#include "frontend/explain.h"
+
+/* ---- Signals ---- */
+
+/* From here on a hang-up is survived; Ctrl-C still ends the process. */
+void signals_take_over(const char *speaker);
+/* Ctrl-C now stops this run, and then aborts it. */
+void signals_aim_at(struct spectrometer *dev, uint64_t run);
+/* Ctrl-C does what it did before. Hang-ups are still survived. */
+void signals_give_back(void);
+
+/* pthread_create(), for a thread that leaves all signals to the program. */
+int start_quiet_thread(pthread_t *thread, void *(*function)(void *),
+		       void *argument);
+
+/* ---- The progress line ---- */
+
+struct progress;
+
+/* NULL if there is no terminal to draw on. */
+struct progress *progress_start(struct spectrometer *dev, uint64_t run);
+/* Erases the line. Accepts NULL. */
+void progress_stop(struct progress *progress);
+
+/* ---- The trace ---- */
+
+struct trace;
+
+/* Leaves what is in the file until trace_start(). NULL and errno on failure. */
+struct trace *trace_open(const char *path);
+/* For a run that did not begin: leaves no new file behind. Accepts NULL. */
+void trace_discard(struct trace *trace);
+/* Returns 0 or an errno. Either way, the next two must follow. */
+int trace_start(struct trace *trace, struct spectrometer *dev, uint64_t lines);
+/* Once the run has ended: waits until its last edge has been fetched. */
+void trace_gather(struct trace *trace);
+/* Completes the file, and frees @trace. Returns 0 or an errno. */
+int trace_close(struct trace *trace, const struct spectrometer_run_info *run);
+
+#endif

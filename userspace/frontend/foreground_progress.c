@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * The progress line. It has a thread of its own, because a terminal can block.
+ * That thread reads only the mapping: asking the device would collect the
+ * result on behalf of a program that may have hung.
+ */
+#include <poll.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/terminal.h"
+#include "frontend/foreground_parts.h"
+
+#define REDRAW_MS 250
+#define BAR_WIDTH 20
+#define ERASE_REST "\033[K"
+
+struct progress {
+	struct spectrometer *dev;
+	uint64_t run;
+	pthread_t thread;
+};
+
+static bool in_foreground(void)
+{
+	return tcgetpgrp(STDERR_FILENO) == getpgrp();
+}
+
+static void draw(const struct spectrometer_status *status)
+{
+	double done = run_fraction(status);
+	struct message line = { "" }, words;
+
+	if (done >= 0) {
+		message_add(&line, "[");
+		for (int i = 0; i < BAR_WIDTH; i++)
+			message_add(&line,
+				    i + 1 <= done * BAR_WIDTH ? "#" : ".");
+		message_add(&line, "] ");
+	}
+	describe_progress(&words, status);
+	message_add(&line, "%s", words.text);
+	/* A line that wrapped could not be drawn over. */
+	dprintf(STDERR_FILENO, "\r%.*s" ERASE_REST,
+		(int)terminal_columns(STDERR_FILENO) - 1, line.text);
+}
+
+static void *follow(void *argument)
+{
+	const struct progress *progress = argument;
+	struct pollfd ended = { spectrometer_fd(progress->dev), POLLPRI, 0 };
+	struct spectrometer_status status;
+	bool drawn = false;
+
+	while (poll(&ended, 1, REDRAW_MS) <= 0) {
+		spectrometer_get_status(progress->dev, &status);
+		if (status.run.id != progress->run)
+			break;
+		if (in_foreground()) {
+			draw(&status);
+			drawn = true;
+		}
+	}
+	if (drawn && in_foreground())
+		dprintf(STDERR_FILENO, "\r" ERASE_REST);
+	return NULL;
+}
+
+struct progress *progress_start(struct spectrometer *dev, uint64_t run)
+{
+	struct progress *progress;
+
+	if (!isatty(STDERR_FILENO) || terminal_is_dumb())
+		return NULL;
+	progress = malloc(sizeof(*progress));
+	if (!progress)
+		return NULL;
+	*progress = (struct progress){ .dev = dev, .run = run };
+	if (!start_quiet_thread(&progress->thread, follow, progress))
+		return progress;
+	free(progress);
+	return NULL;
+}
+
+void progress_stop(struct progress *progress)
+{
+	if (progress)
+		pthread_join(progress->thread, NULL);
+	free(progress);
+}

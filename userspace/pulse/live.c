@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Plays a sequence on the device. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "pulse/private.h"
+
+/* For each address in context.memory: the module's address plus 1, or 0. */
+static uint32_t addresses[SPECTROMETER_MAX_STORED];
+static pid_t run_process;
+
+static uint32_t load_subprogram(uint32_t address)
+{
+	if (!addresses[address]) {
+		int loaded = foreground_store(context.foreground,
+					      context.memory.states + address,
+					      states_stored_at(address));
+
+		if (loaded < 0)
+			context_leave_sequence();
+		addresses[address] = loaded + 1;
+	}
+	return addresses[address] - 1;
+}
+
+static void live_put(const struct spectrometer_state *state)
+{
+	struct spectrometer_state sent = *state;
+
+	if (sent.op == SPECTROMETER_OP_CALL)
+		sent.target = load_subprogram(sent.target);
+	if (foreground_has_ended(context.foreground) ||
+	    foreground_put(context.foreground, &sent))
+		context_leave_sequence();
+}
+
+/* A subprogram cannot call another, so it gets a copy. */
+static int add_streamed(struct block *block,
+			const struct spectrometer_state *state)
+{
+	struct block called = { 0 };
+	int error;
+
+	if (state->op != SPECTROMETER_OP_CALL)
+		return block_add(block, state, 1);
+	error = block_add_sealed(&called, context.memory.states + state->target,
+				 states_stored_at(state->target));
+	if (!error)
+		error = block_repeat(&called, state->count ?: 1);
+	if (!error)
+		error = block_add(block, called.states, called.count);
+	block_free(&called);
+	return error;
+}
+
+static struct spectrometer_state store_streamed(const struct block *streamed,
+						enum spectrometer_op ending)
+{
+	struct spectrometer_state call;
+	struct block block = { 0 };
+
+	for (uint32_t i = 0; i < streamed->count; i++)
+		states_check_room(context.name,
+				  add_streamed(&block, &streamed->states[i]));
+	call = states_store(context.name, &block, ending);
+	block_free(&block);
+	return call;
+}
+
+static void live_repeat(const struct block *streamed, uint64_t times)
+{
+	struct spectrometer_state call;
+
+	if (times == 1) {
+		for (uint32_t i = 0; i < streamed->count; i++)
+			live_put(&streamed->states[i]);
+		return;
+	}
+	if (times == PROGRAM_FOREVER) {
+		call = store_streamed(streamed, SPECTROMETER_OP_JUMP);
+		live_put(&call);
+		context_leave_sequence();
+	}
+	call = store_streamed(streamed, SPECTROMETER_OP_RETURN);
+	for (; times; times -= call.count) {
+		call.count = times < UINT32_MAX ? times : UINT32_MAX;
+		live_put(&call);
+	}
+}
+
+void pulse_start_at(const char *where)
+{
+	context_need_sequence(where);
+	if (!(context.can.features & SPECTROMETER_CAN_STREAM))
+		pulse_error_at(
+			where,
+			"the back end (%s) cannot start before the program is complete",
+			context.can.name);
+	if (!context.showing &&
+	    foreground_flush(context.foreground, SPECTROMETER_WRITE_START))
+		context_leave_sequence();
+}
+
+static int finish(struct spectrometer_run_info *result)
+{
+	struct foreground_run *foreground = context.foreground;
+
+	context.foreground = NULL;
+	return foreground_finish(foreground, result);
+}
+
+/* exit() inside a sequence: a success plays what was given, a failure aborts. */
+static void finish_before_exit(int status, void *unused)
+{
+	int ending;
+
+	(void)unused;
+	if (!context.foreground || getpid() != run_process)
+		return;
+	if (status)
+		foreground_abandon(context.foreground, status);
+	else
+		context_call_sequence(scans_release, context.sink);
+	ending = finish(NULL);
+	if (!status && ending) {
+		fflush(NULL);
+		_exit(ending);
+	}
+}
+
+int live_play(void (*sequence)(void), const struct program_summary *summary,
+	      struct spectrometer_run_info *result)
+{
+	static const struct sink sink = { live_put, live_repeat };
+	const struct foreground_plan plan = {
+		.speaker = context.name,
+		.name = context.name,
+		.expected_ns = summary_expected_ns(summary),
+		.expected_scans = summary_expected_scans(summary),
+		.lines = summary->extent == PROGRAM_UNKNOWN ?
+				 0 :
+				 summary_lines(summary),
+	};
+	struct foreground_run *foreground;
+	int status;
+
+	if (!run_process && on_exit(finish_before_exit, NULL))
+		context_fail(STATUS_FAILED, "out of memory");
+	run_process = getpid();
+	memset(addresses, 0, sizeof(addresses));
+
+	status = foreground_begin(&foreground, context.dev, &context.options,
+				  &plan);
+	if (status)
+		exit(status);
+	context.foreground = foreground;
+	context_call_sequence(sequence, &sink);
+	return finish(result);
+}

@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* What a pulse program looks up by name: its parameters and its lines. */
+#include <ctype.h>
+#include <locale.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/escape.h"
+#include "base/units.h"
+#include "formats/symbols.h"
+#include "pulse/private.h"
+
+/* Up to here, a double holds every whole number. */
+#define MAX_COUNT (1ULL << 53)
+
+static struct symbols symbols;
+
+void parameters_load(char *const *arguments)
+{
+	struct diagnostics diagnostics = { 0 };
+	int error = symbols_read(&symbols, SYMBOLS_FILE, &diagnostics);
+
+	for (; !error && *arguments; arguments++)
+		error = symbols_override(&symbols, *arguments, &diagnostics);
+	diagnostics_print(&diagnostics, stderr);
+	diagnostics_free(&diagnostics);
+	if (error)
+		exit(STATUS_USAGE);
+}
+
+static const struct symbol *nearest(const char *name, bool only_used)
+{
+	struct suggestion near = { .typed = name };
+
+	for (size_t i = 0; i < symbols.count; i++)
+		if (symbols.items[i].used || !only_used)
+			suggestion_offer(&near, symbols.items[i].name);
+	return near.best ? symbols_find(&symbols, near.best) : NULL;
+}
+
+/* An argument that changes nothing is a slip, and would waste the experiment. */
+void parameters_check_arguments(void)
+{
+	for (size_t i = 0; i < symbols.count; i++) {
+		const struct symbol *symbol = &symbols.items[i], *near;
+
+		if (!symbol->overridden || symbol->used)
+			continue;
+		near = nearest(symbol->name, true);
+		context_fail(
+			STATUS_USAGE,
+			"the argument '%s=%s' sets a symbol that this program does not read%s",
+			symbol->name, symbol->value,
+			DID_YOU_MEAN(near ? near->name : NULL));
+	}
+}
+
+void parameters_list(char out[SYMBOLS_LIST_SIZE])
+{
+	symbols_list(&symbols, true, out);
+}
+
+__attribute__((noreturn)) static void report_missing(const char *where,
+						     const char *name)
+{
+	const struct symbol *near = nearest(name, false);
+
+	if (near && near->line)
+		pulse_error_at(
+			where,
+			"the symbol '%s' is not set; the nearest is '%s' at " SYMBOLS_FILE
+			":%u",
+			name, near->name, near->line);
+	if (near)
+		pulse_error_at(where,
+			       "the symbol '%s' is not set in " SYMBOLS_FILE
+			       "; the nearest is the argument '%s'",
+			       name, near->name);
+	pulse_error_at(
+		where,
+		"the symbol '%s' is not set: add it to " SYMBOLS_FILE
+		"%s, or give the argument %s=VALUE",
+		name,
+		access(SYMBOLS_FILE, F_OK) ? " (this directory has none)" : "",
+		name);
+}
+
+static const struct symbol *look_up(const char *where, const char *name)
+{
+	struct symbol *symbol;
+
+	context_need_init(where);
+	symbol = symbols_find(&symbols, name);
+	if (!symbol)
+		report_missing(where, name);
+	symbol->used = true;
+	return symbol;
+}
+
+static _Noreturn void reject(const struct symbol *symbol, const char *cause)
+{
+	char where[sizeof(SYMBOLS_FILE) + 16];
+
+	if (symbol->overridden)
+		context_fail(STATUS_USAGE, "the argument %s: '%s' %s",
+			     symbol->name, symbol->value, cause);
+	snprintf(where, sizeof(where), SYMBOLS_FILE ":%u", symbol->line);
+	pulse_error_at(where, "%s: '%s' %s", symbol->name, symbol->value,
+		       cause);
+}
+
+const char *pulse_text_at(const char *where, const char *name)
+{
+	return look_up(where, name)->value;
+}
+
+/* On many consoles "10m" is ten milliseconds. */
+static bool ends_in_bare_m(const char *value)
+{
+	size_t length = strlen(value);
+
+	return length > 1 && strchr("mM", value[length - 1]) &&
+	       !isalpha((unsigned char)value[length - 2]);
+}
+
+double pulse_time_at(const char *where, const char *name)
+{
+	const struct symbol *symbol = look_up(where, name);
+	const char *cause;
+	uint64_t ns;
+
+	if (ends_in_bare_m(symbol->value))
+		reject(symbol,
+		       "could be milliseconds or minutes; write ms or min");
+	cause = parse_duration(symbol->value, 0, &ns);
+	if (cause)
+		reject(symbol, cause);
+	return (double)ns / NS_PER_SECOND;
+}
+
+/* Reads a decimal point whatever locale the program has chosen. */
+static bool parse_real(const char *value, double *number)
+{
+	locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
+	char *end;
+
+	if (!plain)
+		context_fail(STATUS_FAILED, "out of memory");
+	*number = strtod_l(value, &end, plain);
+	freelocale(plain);
+	return end != value && !*end && isfinite(*number);
+}
+
+double pulse_number_at(const char *where, const char *name)
+{
+	const struct symbol *symbol = look_up(where, name);
+	double number;
+	uint64_t hz;
+
+	if (parse_real(symbol->value, &number))
+		return number;
+	if (parse_frequency(symbol->value, &hz))
+		reject(symbol,
+		       "is not a number such as -1.5, or a whole number of hertz such as 400.13 MHz");
+	return (double)hz;
+}
+
+int64_t pulse_count_at(const char *where, const char *name)
+{
+	const struct symbol *symbol = look_up(where, name);
+	const char *value = symbol->value;
+	double number;
+
+	if (!strcasecmp(value, "forever"))
+		return PULSE_FOREVER;
+	/* Without an exponent, the point in "1.000" may separate thousands. */
+	if (!parse_real(value, &number) || number < 0 ||
+	    number != floor(number) ||
+	    (strchr(value, '.') && !strpbrk(value, "eE")))
+		reject(symbol, "is not a count such as 16, 1e6 or forever");
+	if (number >= MAX_COUNT)
+		reject(symbol, "is too large");
+	return (int64_t)number;
+}
+
+pulse_lines pulse_line_at(const char *where, const char *name)
+{
+	char path[PATH_MAX];
+	uint64_t number;
+	int line;
+
+	context_need_init(where);
+	line = conf_find_line(&context.conf, name);
+	if (line >= 0)
+		return 1ULL << line;
+	if (!parse_unsigned(name, &number) && number < SPECTROMETER_MAX_LINES)
+		return 1ULL << number;
+	pulse_error_at(where, "no line is named '%s' in %s%s", name,
+		       conf_path(path, CONF_FILE),
+		       DID_YOU_MEAN(conf_suggest_line(&context.conf, name)));
+}
+
+/* In quarter turns; -1 if the word is no phase. */
+static int parse_phase(const char *word, size_t length)
+{
+	bool negative = *word == '-';
+	size_t sign = negative || *word == '+';
+	int letter = tolower((unsigned char)word[sign]);
+
+	if (length == 1 && letter >= '0' && letter <= '3')
+		return letter - '0';
+	if (length != sign + 1 || (letter != 'x' && letter != 'y'))
+		return -1;
+	return 2 * negative + (letter == 'y');
+}
+
+/* Returns the length of the cycle, and gives the phase at @place if it has one. */
+static int scan_cycle(const char *where, const char *cycle, int place,
+		      int *phase)
+{
+	int count = 0;
+
+	for (cycle += strspn(cycle, " ,"); *cycle;
+	     cycle += strspn(cycle, " ,")) {
+		size_t length = strcspn(cycle, " ,");
+		int quarters = parse_phase(cycle, length);
+
+		if (quarters < 0)
+			pulse_error_at(
+				where,
+				"'%.*s' is not a phase: use x, y, -x, -y or 0 to 3",
+				(int)length, cycle);
+		if (count++ == place)
+			*phase = quarters;
+		cycle += length;
+	}
+	return count;
+}
+
+pulse_lines pulse_phase_at(const char *where, const char *cycle)
+{
+	int phase = 0;
+	int length = scan_cycle(where, cycle, 0, &phase);
+
+	scan_cycle(where, cycle, pulse_step_at(where, length), &phase);
+	return (phase & 1 ? pulse_line_at(where, "phase90") : 0) |
+	       (phase & 2 ? pulse_line_at(where, "phase180") : 0);
+}

@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * The inside of <spectrometer/pulse.h>. A state goes from states.c, which
+ * checks it and gathers repeats, through scans.c, which looks for cycles,
+ * to a sink: the rehearsal or the device.
+ */
+#ifndef PULSE_PRIVATE_H
+#define PULSE_PRIVATE_H
+
+#include <spectrometer/pulse.h>
+
+#include "formats/conf.h"
+#include "frontend/foreground.h"
+#include "program/block.h"
+
+/* Where streamed states go. A call's target is an address in context.memory. */
+struct sink {
+	void (*put)(const struct spectrometer_state *state);
+	/* Plays @states @times times; it does not return from PROGRAM_FOREVER. */
+	void (*repeat)(const struct block *states, uint64_t times);
+};
+
+/* A process has one pulse program. */
+struct context {
+	/* The program's name; NULL before pulse_init() */
+	const char *name;
+	/* For a run, its kernel part is what the module has in force. */
+	struct conf conf;
+	struct foreground_options options;
+	/* The back end's; anything, while the program is shown */
+	struct spectrometer_abilities can;
+	/* NULL while the program is shown */
+	struct spectrometer *dev;
+	bool showing;
+
+	/* These are set only while a sequence is being called. */
+	const struct sink *sink;
+	struct foreground_run *foreground;
+	/* The subprograms so far, one after the other */
+	struct block memory;
+};
+
+extern struct context context;
+
+/* pulse.c */
+
+/* Calls @sequence until it returns or is left. */
+void context_call_sequence(void (*sequence)(void), const struct sink *sink);
+_Noreturn void context_leave_sequence(void);
+/* For mistakes that belong to no line of the source. Aborts a run, and exits. */
+_Noreturn void context_fail(int status, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+void context_need_init(const char *where);
+void context_need_sequence(const char *where);
+
+/* parameters.c. These exit after a mistake. */
+
+void parameters_load(char *const *arguments);
+void parameters_check_arguments(void);
+/* Those that the program has read so far */
+void parameters_list(char out[SYMBOLS_LIST_SIZE]);
+
+/* states.c */
+
+/* Seals @block, stores it unless it is there already, and returns a call of it. */
+struct spectrometer_state states_store(const char *where, struct block *block,
+				       enum spectrometer_op ending);
+/* The length of the subprogram at @address */
+uint32_t states_stored_at(uint32_t address);
+/* Exits if @error, from a block_*() call, is not 0. */
+void states_check_room(const char *where, int error);
+bool states_in_repeat(void);
+void states_reset(void);
+
+/* scans.c */
+
+void scans_put(const struct spectrometer_state *state);
+/* Hands the sink whatever is held back, and looks for no more cycles. */
+void scans_release(void);
+bool scans_in_loop(void);
+bool scans_in_last(void);
+void scans_reset(void);
+
+/* rehearsal.c */
+
+/* Writes the program's description to @fd, and exits. */
+_Noreturn void rehearsal_describe(void (*sequence)(void), int fd);
+/* Rehearses in a child, and exits if that finds a mistake. */
+void rehearsal_check(void (*sequence)(void), struct program_summary *summary);
+
+/* live.c */
+
+/* Returns an enum exit_status, but exits if the run is refused. */
+int live_play(void (*sequence)(void), const struct program_summary *summary,
+	      struct spectrometer_run_info *result);
+
+#endif

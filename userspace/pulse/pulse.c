@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* A pulse program's life: its arguments, its runs, and how it fails. */
+#include <errno.h>
+#include <fcntl.h>
+#include <setjmp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/escape.h"
+#include "base/units.h"
+#include "formats/flaw.h"
+#include "formats/symbols.h"
+#include "frontend/options.h"
+#include "program/executable.h"
+#include "program/files.h"
+#include "pulse/private.h"
+
+_Static_assert(PULSE_FAILED == (int)STATUS_FAILED &&
+		       PULSE_HALTED == (int)STATUS_HALTED &&
+		       PULSE_ABORTED == (int)STATUS_ABORTED,
+	       "an ending is an exit status");
+
+struct context context;
+
+static struct spectrometer_run_info last_run;
+static int description_fd = -1;
+static jmp_buf sequence_exit;
+
+/* Its callers then exit, which aborts a run in progress; see live.c. */
+static void report(const char *where, const char *format, va_list arguments)
+{
+	char cause[1024];
+
+	vsnprintf(cause, sizeof(cause), format, arguments);
+	fprintf(stderr, "%s: %s\n", ESCAPED(where), ESCAPED(cause));
+}
+
+void pulse_error_at(const char *where, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report(where, format, arguments);
+	va_end(arguments);
+	exit(STATUS_USAGE);
+}
+
+void context_fail(int status, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	report(context.name ?: program_invocation_short_name, format,
+	       arguments);
+	va_end(arguments);
+	exit(status);
+}
+
+void context_need_init(const char *where)
+{
+	if (!context.name)
+		pulse_error_at(where, "call pulse_init() first");
+}
+
+void context_need_sequence(const char *where)
+{
+	if (!context.sink)
+		pulse_error_at(
+			where,
+			"this belongs in the sequence, the function that is given to pulse_play()");
+}
+
+static void exit_unless_done(int status, const struct message *message)
+{
+	if (!status)
+		return;
+	message_print(context.name, message);
+	exit(status);
+}
+
+static _Noreturn void help(void)
+{
+	printf("Usage: %s [OPTION...] [NAME=VALUE...]\n"
+	       "Play this pulse program. Its parameters are the NAME = VALUE lines of\n" SYMBOLS_FILE
+	       " in the working directory; arguments override them.\n"
+	       "Ctrl-C stops the run, and a second one aborts it.\n"
+	       "`spectrometer show` draws the program instead of playing it.\n\n" FOREGROUND_HELP,
+	       ESCAPED(context.name));
+	exit(STATUS_DONE);
+}
+
+/* Returns the arguments that are not options. */
+static char **parse_options(int argc, char **argv)
+{
+	static const struct option known[] = {
+		FOREGROUND_OPTIONS, { "help", no_argument, NULL, 'h' }, { 0 }
+	};
+	struct message message;
+	int option;
+
+	/* Start afresh, in case the program has used getopt() itself. */
+	optind = 0;
+	while ((option = option_next(argc, argv, ":h", known, &message)) !=
+	       -1) {
+		if (option == 'h')
+			help();
+		if (option == OPTION_BAD ||
+		    foreground_option(&context.options, option, optarg,
+				      &message)) {
+			message_add_line(&message, "Try `%s --help`.", argv[0]);
+			exit_unless_done(STATUS_USAGE, &message);
+		}
+	}
+	return argv + optind;
+}
+
+/* A pulse program that this one starts finds the descriptor closed, and exits. */
+static bool is_being_shown(void)
+{
+	const char *number = getenv(DESCRIPTION_VARIABLE);
+	uint64_t fd;
+
+	if (!number)
+		return false;
+	if (parse_unsigned(number, &fd) || fd > INT_MAX ||
+	    fcntl(fd, F_SETFD, FD_CLOEXEC))
+		context_fail(STATUS_USAGE,
+			     DESCRIPTION_VARIABLE " names no open descriptor");
+	description_fd = fd;
+	return true;
+}
+
+static void survey(void)
+{
+	struct spectrometer_backend_info backend;
+	struct message message;
+
+	if (!context.dev)
+		context.dev = spectrometer_open();
+	if (!context.dev)
+		exit_unless_done(explain_open(&message, errno), &message);
+	exit_unless_done(foreground_survey(context.dev, &backend, &message),
+			 &message);
+	context.can = backend.abilities;
+	context.conf.kernel = backend.config;
+}
+
+static void load_configuration(void)
+{
+	struct diagnostics diagnostics = { 0 };
+
+	if (conf_load(&context.conf, &diagnostics)) {
+		diagnostics_print(&diagnostics, stderr);
+		exit(STATUS_USAGE);
+	}
+	diagnostics_free(&diagnostics);
+}
+
+/* Playing yesterday's program by mistake could waste a night. */
+static void warn_if_stale(void)
+{
+	char self[PATH_MAX], source[PATH_MAX + sizeof(SOURCE_SUFFIX)];
+
+	if (!realpath("/proc/self/exe", self))
+		return;
+	snprintf(source, sizeof(source), "%s" SOURCE_SUFFIX, self);
+	if (file_is_newer(source, self))
+		fprintf(stderr,
+			"%s: warning: it has changed since it was compiled; `spectrometer make` compiles it\n",
+			ESCAPED(basename(source)));
+}
+
+void pulse_init(int argc, char **argv)
+{
+	char **symbols;
+
+	if (context.name)
+		context_fail(STATUS_USAGE, "pulse_init() is called twice");
+	message_reserve_streams();
+	context.name = argc ? basename(argv[0]) : "pulse program";
+	symbols = parse_options(argc, argv);
+
+	context.showing = is_being_shown();
+	if (!context.showing)
+		survey();
+	load_configuration();
+	if (context.showing)
+		context.can = any_backend;
+	parameters_load(symbols);
+	warn_if_stale();
+}
+
+void pulse_own(void)
+{
+	struct spectrometer_claim claim;
+	struct message message;
+
+	context_need_init("pulse_own()");
+	if (context.showing)
+		return;
+	exit_unless_done(claim_prepare(context.dev, &context.options.claim,
+				       &claim, &message),
+			 &message);
+	exit_unless_done(claim_acquire(context.dev, &claim, context.name,
+				       &message),
+			 &message);
+}
+
+void context_call_sequence(void (*sequence)(void), const struct sink *sink)
+{
+	context.sink = sink;
+	if (!setjmp(sequence_exit))
+		sequence();
+	context.sink = NULL;
+}
+
+void context_leave_sequence(void)
+{
+	longjmp(sequence_exit, 1);
+}
+
+static void warn_of_limits(const struct program_summary *summary)
+{
+	struct diagnostics diagnostics = { 0 };
+
+	summary_check_limits(summary, context.name, &context.conf,
+			     &diagnostics);
+	diagnostics_print(&diagnostics, stderr);
+	diagnostics_free(&diagnostics);
+}
+
+int pulse_play(void (*sequence)(void))
+{
+	struct program_summary summary;
+	int status;
+
+	context_need_init("pulse_play()");
+	if (context.sink)
+		context_fail(STATUS_USAGE,
+			     "pulse_play() is called inside a sequence");
+	if (context.showing)
+		rehearsal_describe(sequence, description_fd);
+
+	/* The back end may have changed since the last run. */
+	survey();
+	rehearsal_check(sequence, &summary);
+	warn_of_limits(&summary);
+	status = live_play(sequence, &summary, &last_run);
+	scans_reset();
+	states_reset();
+	return status;
+}
+
+const struct spectrometer_run_info *pulse_result(void)
+{
+	return &last_run;
+}
+
+bool pulse_showing(void)
+{
+	return context.showing || getenv(DESCRIPTION_VARIABLE);
+}

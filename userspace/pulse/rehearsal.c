@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Calls a sequence without playing it, to find its mistakes and sum it up. The
+ * process that does so goes no further, so nothing here is ever freed, and
+ * nothing that the sequence changes in memory reaches the run.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "program/body.h"
+#include "program/executable.h"
+#include "pulse/private.h"
+
+/* A sequence that is still going after this many may never end. */
+#define MAX_REHEARSED_STATES (1U << 24)
+/* How much of the stream "spectrometer show" is given */
+#define MAX_KEPT_STATES (1U << 20)
+
+static struct program program;
+static uint32_t room;
+static uint32_t rehearsed;
+static int description_fd;
+
+static void borrow_memory(void)
+{
+	program.memory = context.memory.states;
+	program.nr_memory = context.memory.count;
+}
+
+static void add_up(struct span *span, const struct spectrometer_state *state)
+{
+	borrow_memory();
+	if (body_play_streamed(&program, span, state))
+		context_fail(STATUS_FAILED, "out of memory");
+}
+
+static bool keep(const struct spectrometer_state *states, uint32_t count)
+{
+	if (count > room - program.nr_stream)
+		program.cut_short = true;
+	if (program.cut_short)
+		return false;
+	memcpy(program.stream + program.nr_stream, states,
+	       count * sizeof(*states));
+	program.nr_stream += count;
+	return true;
+}
+
+static void rehearse_put(const struct spectrometer_state *state)
+{
+	if (rehearsed++ == MAX_REHEARSED_STATES) {
+		program.summary.extent = PROGRAM_UNKNOWN;
+		context_leave_sequence();
+	}
+	add_up(&program.summary.once, state);
+	keep(state, 1);
+}
+
+static void rehearse_repeat(const struct block *block, uint64_t times)
+{
+	uint32_t first = program.nr_stream;
+	struct span pass = { 0 };
+
+	for (uint32_t i = 0; i < block->count; i++)
+		add_up(&pass, &block->states[i]);
+	if (keep(block->states, block->count))
+		program.folds[program.nr_folds++] =
+			(struct program_fold){ first, program.nr_stream,
+					       times };
+
+	if (times == PROGRAM_FOREVER) {
+		program.summary.extent = PROGRAM_ENDLESS;
+		program.summary.round = pass;
+		context_leave_sequence();
+	}
+	span_append(&program.summary.once, &pass, times);
+}
+
+static _Noreturn void conclude(void)
+{
+	const struct program_summary *summary = &program.summary;
+	int error;
+
+	parameters_check_arguments();
+	if (!summary->once.ns && !summary->round.ns)
+		context_fail(STATUS_USAGE, "the sequence has no states");
+	if (summary->once.ns == SPAN_MAX || summary->round.ns == SPAN_MAX)
+		context_fail(
+			STATUS_USAGE,
+			"the total time overflows: it is more than 584 years");
+
+	borrow_memory();
+	parameters_list(program.parameters);
+	error = description_write(&program, description_fd);
+	if (error)
+		context_fail(STATUS_FAILED, "cannot describe the program: %s",
+			     strerror(-error));
+	_exit(STATUS_DONE);
+}
+
+/* The program's own exit handlers are for after a run. */
+static void leave_early(int status, void *unused)
+{
+	(void)unused;
+	if (status)
+		_exit(status);
+	/* Should this fail and call exit(), it comes back here with its status. */
+	on_exit(leave_early, NULL);
+	conclude();
+}
+
+static _Noreturn void rehearse(void (*sequence)(void), int fd,
+			       uint32_t states_to_keep)
+{
+	static const struct sink sink = { rehearse_put, rehearse_repeat };
+
+	context.showing = true;
+	description_fd = fd;
+	room = states_to_keep;
+	/* Pages that are never touched cost nothing. */
+	program = (struct program){
+		.idle = context.conf.kernel.idle,
+		.bodies =
+			calloc(SPECTROMETER_MAX_STORED, sizeof(struct body *)),
+		.stream = calloc(room + 1, sizeof(*program.stream)),
+		.folds = calloc(room + 1, sizeof(*program.folds)),
+	};
+	if (on_exit(leave_early, NULL) || !program.bodies || !program.stream ||
+	    !program.folds)
+		context_fail(STATUS_FAILED, "out of memory");
+	context_call_sequence(sequence, &sink);
+	conclude();
+}
+
+void rehearsal_describe(void (*sequence)(void), int fd)
+{
+	rehearse(sequence, fd, MAX_KEPT_STATES);
+}
+
+/* What the sequence prints should appear once, and what it reads be left. */
+static void silence(void)
+{
+	int null = open("/dev/null", O_RDWR | O_CLOEXEC);
+
+	if (null < 0)
+		return;
+	dup2(null, STDIN_FILENO);
+	dup2(null, STDOUT_FILENO);
+}
+
+void rehearsal_check(void (*sequence)(void), struct program_summary *summary)
+{
+	int fd = memfd_create("rehearsal", MFD_CLOEXEC);
+	struct program described;
+	int status = 0;
+	pid_t child;
+
+	fflush(NULL);
+	child = fd < 0 ? -1 : fork();
+	if (child < 0)
+		context_fail(STATUS_FAILED, "cannot rehearse: %m");
+	if (!child) {
+		silence();
+		rehearse(sequence, fd, 0);
+	}
+
+	/* With SIGCHLD ignored this waits and then fails; the description tells. */
+	TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
+	if (WIFSIGNALED(status))
+		context_fail(
+			STATUS_FAILED,
+			"the sequence crashed in its rehearsal: %s; nothing was played",
+			strsignal(WTERMSIG(status)));
+	if (status)
+		exit(WEXITSTATUS(status));
+	if (description_read(&described, fd))
+		context_fail(STATUS_FAILED,
+			     "the rehearsal failed; nothing was played");
+	close(fd);
+	*summary = described.summary;
+	program_free(&described);
+}

@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Checks the states of a sequence, and stores its repeats as subprograms. */
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/units.h"
+#include "formats/flaw.h"
+#include "pulse/private.h"
+
+/* The outermost is a streamed call, so it takes none of the programmer's depth. */
+#define MAX_REPEATS (SPECTROMETER_MAX_DEPTH + 1)
+
+struct repeat {
+	const char *where;
+	int64_t count;
+	struct block block;
+};
+
+struct subprogram {
+	uint32_t address;
+	uint32_t count;
+	/* Only in a key that is being looked for; otherwise see context.memory. */
+	const struct spectrometer_state *states;
+};
+
+static struct repeat repeats[MAX_REPEATS];
+static unsigned int depth;
+/* A tsearch() tree: each scan stores its repeats anew, and finds them here. */
+static void *subprograms;
+
+static uint64_t to_ns(const char *where, const char *what, double seconds)
+{
+	double ns = round(seconds * NS_PER_SECOND);
+
+	if (isnan(seconds))
+		pulse_error_at(where, "the %s is not a number (NaN)", what);
+	if (seconds < 0)
+		pulse_error_at(where, "the %s is negative: %g s", what,
+			       seconds);
+	if (seconds == 0)
+		pulse_error_at(
+			where,
+			"the %s is zero; a state must last at least 1 ns",
+			what);
+	if (ns < 1)
+		pulse_error_at(where,
+			       "the %s is too short: %g s is less than 1 ns",
+			       what, seconds);
+	if (ns > (double)SPECTROMETER_MAX_DURATION_NS)
+		pulse_error_at(where,
+			       "the %s is too long: %g s is more than 36 years",
+			       what, seconds);
+	return (uint64_t)ns;
+}
+
+static uint32_t to_repeats(const char *where, int64_t count)
+{
+	if (count < 0 || count > UINT32_MAX)
+		pulse_error_at(
+			where,
+			"a count of repeats is from 0 to %u, not %" PRId64,
+			UINT32_MAX, count);
+	return count;
+}
+
+static void set_strobe(const char *where, struct spectrometer_state *state,
+		       const struct pulse_state *asked)
+{
+	uint64_t ns = to_ns(where, "strobe time", asked->strobe_time);
+
+	if (asked->strobe & asked->on)
+		pulse_error_at(where,
+			       "a strobed line is also on for the whole state");
+	if (ns > UINT32_MAX)
+		pulse_error_at(
+			where,
+			"the strobe time is too long: the limit is 4.29 s");
+	state->strobe = asked->strobe;
+	state->strobe_ns = ns;
+}
+
+void states_check_room(const char *where, int error)
+{
+	if (error == -ENOSPC)
+		pulse_error_at(
+			where,
+			"the stored states exceed the limit of %d; a plain for loop streams its states instead",
+			SPECTROMETER_MAX_STORED);
+	if (error)
+		context_fail(STATUS_FAILED, "out of memory");
+}
+
+void pulse_state_at(const char *where, struct pulse_state asked)
+{
+	struct spectrometer_state state = {
+		.outputs = asked.on ^ context.conf.kernel.idle,
+		.conditions = asked.conditions,
+		.flags = asked.wait ? SPECTROMETER_STATE_WAIT : 0,
+	};
+	enum spm_flaw flaw;
+
+	context_need_sequence(where);
+	state.duration_ns = to_ns(where, "duration", asked.time);
+	state.count = to_repeats(where, asked.repeat);
+	if (asked.strobe)
+		set_strobe(where, &state, &asked);
+	if (asked.conditions & ~SPECTROMETER_COND_ALL)
+		pulse_error_at(
+			where,
+			"the conditions are SPECTROMETER_COND_* bits, not %#x",
+			asked.conditions);
+	if (asked.reserved[0] || asked.reserved[1])
+		pulse_error_at(
+			where,
+			"the state needs a later release of the library");
+	flaw = spm_check_streamed(&state, &context.can);
+	if (flaw)
+		pulse_error_at(where, "%s",
+			       FLAW_TEXT(flaw, &state, &context.can));
+
+	if (depth)
+		states_check_room(where, block_add(&repeats[depth - 1].block,
+						   &state, 1));
+	else
+		scans_put(&state);
+}
+
+void pulse_relax_at(const char *where, double seconds)
+{
+	struct pulse_state state = { .time = seconds,
+				     .conditions = SPECTROMETER_COND_SCAN };
+
+	/* A stored state is the same in every pass, so it cannot mark the last. */
+	if (!depth && (!scans_in_loop() || scans_in_last()))
+		state.conditions |= SPECTROMETER_COND_EXPERIMENT;
+	pulse_state_at(where, state);
+}
+
+static const struct spectrometer_state *
+states_of(const struct subprogram *subprogram)
+{
+	return subprogram->states ?:
+				    context.memory.states + subprogram->address;
+}
+
+static int compare_subprograms(const void *left, const void *right)
+{
+	const struct subprogram *a = left, *b = right;
+
+	if (a->count != b->count)
+		return a->count < b->count ? -1 : 1;
+	return memcmp(states_of(a), states_of(b),
+		      a->count * sizeof(*a->states));
+}
+
+static void check_subprogram(const char *where, const struct block *block)
+{
+	struct spm_check_note *notes = calloc(block->count, sizeof(*notes));
+	enum spm_flaw flaw;
+	uint32_t index;
+
+	if (!notes)
+		context_fail(STATUS_FAILED, "out of memory");
+	flaw = spm_check_subprogram(block->states, block->count, &context.can,
+				    notes, &index);
+	free(notes);
+	if (flaw)
+		pulse_error_at(where, "%s",
+			       FLAW_TEXT(flaw, &block->states[index],
+					 &context.can));
+}
+
+static uint32_t add_subprogram(const char *where, const struct block *block)
+{
+	struct subprogram *subprogram;
+	uint32_t address = context.memory.count;
+
+	check_subprogram(where, block);
+	states_check_room(where, block_add(&context.memory, block->states,
+					   block->count));
+	subprogram = malloc(sizeof(*subprogram));
+	if (subprogram)
+		*subprogram = (struct subprogram){ .address = address,
+						   .count = block->count };
+	if (!subprogram ||
+	    !tsearch(subprogram, &subprograms, compare_subprograms))
+		context_fail(STATUS_FAILED, "out of memory");
+	return address;
+}
+
+struct spectrometer_state states_store(const char *where, struct block *block,
+				       enum spectrometer_op ending)
+{
+	struct subprogram key, **found;
+
+	states_check_room(where, block_seal(block, ending));
+	key = (struct subprogram){ .count = block->count,
+				   .states = block->states };
+	found = tfind(&key, &subprograms, compare_subprograms);
+	return (struct spectrometer_state){
+		.op = SPECTROMETER_OP_CALL,
+		.target = found ? (*found)->address :
+				  add_subprogram(where, block),
+	};
+}
+
+uint32_t states_stored_at(uint32_t address)
+{
+	const struct spectrometer_state *states =
+		context.memory.states + address;
+	uint32_t last = 0;
+
+	while (states[last].op != SPECTROMETER_OP_RETURN &&
+	       states[last].op != SPECTROMETER_OP_JUMP)
+		last++;
+	return last + 1;
+}
+
+int pulse_repeat_begin(const char *where, int64_t count)
+{
+	context_need_sequence(where);
+	if (depth == MAX_REPEATS)
+		pulse_error_at(where, "repeats nest more than %d deep",
+			       MAX_REPEATS);
+	if (count == PULSE_FOREVER && depth)
+		pulse_error_at(where,
+			       "only the outermost repeat can go on for ever");
+	repeats[depth].where = where;
+	repeats[depth].count =
+		count == PULSE_FOREVER ? count : to_repeats(where, count);
+	repeats[depth++].block.count = 0;
+	return count != 0;
+}
+
+static void end_outermost(struct repeat *repeat)
+{
+	struct spectrometer_state call = states_store(
+		repeat->where, &repeat->block, SPECTROMETER_OP_RETURN);
+
+	if (repeat->count == PULSE_FOREVER) {
+		scans_release();
+		context.sink->repeat(&(struct block){ .states = &call,
+						      .count = 1 },
+				     PROGRAM_FOREVER);
+	} else {
+		call.count = repeat->count;
+		scans_put(&call);
+	}
+}
+
+void pulse_repeat_end(int *pass)
+{
+	struct repeat *repeat = &repeats[--depth];
+	struct block *block = &repeat->block;
+
+	(void)pass;
+	if (!block->count)
+		return;
+	if (depth) {
+		states_check_room(repeat->where,
+				  block_repeat(block, repeat->count));
+		states_check_room(repeat->where,
+				  block_add(&repeats[depth - 1].block,
+					    block->states, block->count));
+	} else if (block->count == 1 && !block->states->count &&
+		   repeat->count != PULSE_FOREVER) {
+		block->states->count = repeat->count;
+		scans_put(block->states);
+	} else {
+		end_outermost(repeat);
+	}
+}
+
+bool states_in_repeat(void)
+{
+	return depth;
+}
+
+void states_reset(void)
+{
+	for (unsigned int i = 0; i < MAX_REPEATS; i++)
+		block_free(&repeats[i].block);
+	depth = 0;
+	tdestroy(subprograms, free);
+	subprograms = NULL;
+	block_free(&context.memory);
+}
