@@ -93,6 +93,24 @@ static int check_trust(struct text *text, const struct stat *status)
 	return error;
 }
 
+static int decode(struct text *text, const uint8_t *bytes, size_t size)
+{
+	const char *cause;
+
+	text->data = malloc(TEXT_GROWTH * size + 1);
+	if (!text->data)
+		return fail(text, ENOMEM);
+	cause = text_decode(text->data, bytes, size, &text->line);
+	if (cause) {
+		text_close(text);
+		return text_error(text, "%s", cause);
+	}
+	text->size = strlen(text->data);
+	text->next = text->data;
+	text->line = 0;
+	return 0;
+}
+
 /* Reads to the end, since a pipe has no size and a file may be growing. */
 static int read_all(struct text *text, int fd)
 {
@@ -122,7 +140,7 @@ static int read_all(struct text *text, int fd)
 	if (got)
 		error = fail(text, got < 0 ? errno : EFBIG);
 	else
-		error = text_decode(text, bytes, size);
+		error = decode(text, bytes, size);
 	free(bytes);
 	return error;
 }
@@ -159,7 +177,7 @@ int text_open(struct text *text, const char *path, unsigned int flags,
 		/* A dangling link is a fault, not a choice to have no file. */
 		text->missing = error == ENOENT && (flags & TEXT_OPTIONAL) &&
 				lstat(path, &status);
-		return text->missing ? text_decode(text, (const void *)"", 0) :
+		return text->missing ? decode(text, (const void *)"", 0) :
 				       fail(text, error);
 	}
 	error = check_kind(text, &status);
@@ -179,7 +197,7 @@ int text_from_buffer(struct text *text, const char *name, const void *bytes,
 	*text = (struct text){ .name = name, .diagnostics = diagnostics };
 	if (size > SPECTROMETER_MAX_TEXT_BYTES)
 		return fail(text, EFBIG);
-	return text_decode(text, size ? bytes : "", size);
+	return decode(text, size ? bytes : "", size);
 }
 
 char *text_detach(struct text *text)

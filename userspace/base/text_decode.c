@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "base/text_decode.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
+#include <stdbool.h>
 
 #include "base/utf8.h"
 
 #define MALFORMED UINT32_MAX
 #define BYTE_ORDER_MARK 0xfeff
 #define DOS_END_OF_FILE 0x1a
-/* The most that one byte of any encoding grows to in UTF-8 */
-#define GROWTH 3
 
 struct source {
 	const uint8_t *at;
@@ -124,56 +120,38 @@ static bool is_invisible(uint32_t c)
 	       (c >= 0x200b && c <= 0x200f) || c == 0x2060;
 }
 
-static int convert(struct text *text, struct source *source)
+const char *text_decode(char *out, const uint8_t *bytes, size_t size,
+			unsigned int *line)
 {
+	struct source source = { .at = bytes, .end = bytes + size };
 	/* Converting CRLF twice gives CR CR LF, which is still one line end. */
 	unsigned int returns = 0;
-	char *out = text->data;
+	const char *start = out;
 
-	for (text->line = 1; source->at < source->end;) {
-		uint32_t c = source->width == 1 ? take_narrow(source) :
-						  take_wide(source);
+	detect_encoding(&source);
+	for (*line = 1; source.at < source.end;) {
+		uint32_t c = source.width == 1 ? take_narrow(&source) :
+						 take_wide(&source);
 
+		if (c == MALFORMED && source.width == 2)
+			return "damaged UTF-16; save the file again as UTF-8";
 		if (c == MALFORMED)
-			return text_error(
-				text,
-				"damaged UTF-%zu; save the file again as UTF-8",
-				8 * source->width);
+			return "damaged UTF-32; save the file again as UTF-8";
 		if (!c)
-			return text_error(
-				text,
-				"a NUL byte: this is not plain text, or it mixes encodings");
+			return "a NUL byte: this is not plain text, or it mixes encodings";
 		if (c == '\n' && returns) {
 			out -= returns > 1;
-			text->line -= returns > 1;
+			*line -= returns > 1;
 		} else if (is_line_end(c)) {
 			*out++ = '\n';
-			text->line++;
+			++*line;
 		} else if (!is_invisible(c)) {
 			out += utf8_encode(is_blank(c) ? ' ' : c, out);
 		}
 		returns = c == '\r' ? returns + 1 : 0;
 	}
-	if (out > text->data && out[-1] == DOS_END_OF_FILE)
+	if (out > start && out[-1] == DOS_END_OF_FILE)
 		out--;
 	*out = '\0';
-	text->size = out - text->data;
-	text->line = 0;
-	return 0;
-}
-
-int text_decode(struct text *text, const uint8_t *bytes, size_t size)
-{
-	struct source source = { .at = bytes, .end = bytes + size };
-	int error;
-
-	text->data = malloc(GROWTH * size + 1);
-	if (!text->data)
-		return text_out_of_memory(text);
-	detect_encoding(&source);
-	error = convert(text, &source);
-	if (error)
-		text_close(text);
-	text->next = text->data;
-	return error;
+	return NULL;
 }

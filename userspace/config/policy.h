@@ -40,6 +40,8 @@ struct policy {
 int policy_resolve(struct policy *policy, const struct policy_source *source,
 		   struct diagnostics *diagnostics);
 void policy_free(struct policy *policy);
+/* Puts the users and the members in the order that the searches need. */
+void policy_sort(struct policy *policy);
 
 /* Adds the users of @more, who must be new, and their memberships. */
 bool policy_merge(struct policy *policy, const struct policy *more);

@@ -36,13 +36,15 @@ struct context {
 	/* These are set only while a sequence is being called. */
 	const struct sink *sink;
 	struct foreground_run *foreground;
+	/* How many pulse_repeat() blocks are open */
+	unsigned int depth;
 	/* The subprograms so far, one after the other */
 	struct block memory;
 };
 
 extern struct context context;
 
-/* pulse.c */
+/* context.c */
 
 /* Calls @sequence until it returns or is left. */
 void context_call_sequence(void (*sequence)(void), const struct sink *sink);
@@ -69,7 +71,6 @@ struct spectrometer_state states_store(const char *where, struct block *block,
 uint32_t states_stored_at(uint32_t address);
 /* Exits if @error, from a block_*() call, is not 0. */
 void states_check_room(const char *where, int error);
-bool states_in_repeat(void);
 void states_reset(void);
 
 /* scans.c */

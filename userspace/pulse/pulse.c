@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* A pulse program's life: its arguments, its runs, and how it fails. */
+/* A pulse program's life: its arguments and its runs. */
 #include <errno.h>
 #include <fcntl.h>
-#include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -21,55 +20,8 @@ _Static_assert(PULSE_FAILED == (int)STATUS_FAILED &&
 		       PULSE_ABORTED == (int)STATUS_ABORTED,
 	       "an ending is an exit status");
 
-struct context context;
-
 static struct spectrometer_run_info last_run;
 static int description_fd = -1;
-static jmp_buf sequence_exit;
-
-/* Its callers then exit, which aborts a run in progress; see live.c. */
-static void report(const char *where, const char *format, va_list arguments)
-{
-	char cause[1024];
-
-	vsnprintf(cause, sizeof(cause), format, arguments);
-	fprintf(stderr, "%s: %s\n", ESCAPED(where), ESCAPED(cause));
-}
-
-void pulse_error_at(const char *where, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	report(where, format, arguments);
-	va_end(arguments);
-	exit(STATUS_USAGE);
-}
-
-void context_fail(int status, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	report(context.name ?: program_invocation_short_name, format,
-	       arguments);
-	va_end(arguments);
-	exit(status);
-}
-
-void context_need_init(const char *where)
-{
-	if (!context.name)
-		pulse_error_at(where, "call pulse_init() first");
-}
-
-void context_need_sequence(const char *where)
-{
-	if (!context.sink)
-		pulse_error_at(
-			where,
-			"this belongs in the sequence, the function that is given to pulse_play()");
-}
 
 static void exit_unless_done(int status, const struct message *message)
 {
@@ -205,19 +157,6 @@ void pulse_own(void)
 	exit_unless_done(claim_acquire(context.dev, &claim, context.name,
 				       &message),
 			 &message);
-}
-
-void context_call_sequence(void (*sequence)(void), const struct sink *sink)
-{
-	context.sink = sink;
-	if (!setjmp(sequence_exit))
-		sequence();
-	context.sink = NULL;
-}
-
-void context_leave_sequence(void)
-{
-	longjmp(sequence_exit, 1);
 }
 
 static void warn_of_limits(const struct program_summary *summary)

@@ -99,7 +99,7 @@ static void end_cycle(void)
 int pulse_scans_begin(const char *where, int64_t count)
 {
 	context_need_sequence(where);
-	if (scans.in_loop || states_in_repeat())
+	if (scans.in_loop || context.depth)
 		pulse_error_at(
 			where,
 			"pulse_scans() cannot be inside pulse_scans() or pulse_repeat(); use a for loop around it");

@@ -28,7 +28,6 @@ struct subprogram {
 };
 
 static struct repeat repeats[MAX_REPEATS];
-static unsigned int depth;
 /* A tsearch() tree: each scan stores its repeats anew, and finds them here. */
 static void *subprograms;
 
@@ -122,9 +121,10 @@ void pulse_state_at(const char *where, struct pulse_state asked)
 		pulse_error_at(where, "%s",
 			       FLAW_TEXT(flaw, &state, &context.can));
 
-	if (depth)
-		states_check_room(where, block_add(&repeats[depth - 1].block,
-						   &state, 1));
+	if (context.depth)
+		states_check_room(where,
+				  block_add(&repeats[context.depth - 1].block,
+					    &state, 1));
 	else
 		scans_put(&state);
 }
@@ -135,7 +135,7 @@ void pulse_relax_at(const char *where, double seconds)
 				     .conditions = SPECTROMETER_COND_SCAN };
 
 	/* A stored state is the same in every pass, so it cannot mark the last. */
-	if (!depth && (!scans_in_loop() || scans_in_last()))
+	if (!context.depth && (!scans_in_loop() || scans_in_last()))
 		state.conditions |= SPECTROMETER_COND_EXPERIMENT;
 	pulse_state_at(where, state);
 }
@@ -223,16 +223,16 @@ uint32_t states_stored_at(uint32_t address)
 int pulse_repeat_begin(const char *where, int64_t count)
 {
 	context_need_sequence(where);
-	if (depth == MAX_REPEATS)
+	if (context.depth == MAX_REPEATS)
 		pulse_error_at(where, "repeats nest more than %d deep",
 			       MAX_REPEATS);
-	if (count == PULSE_FOREVER && depth)
+	if (count == PULSE_FOREVER && context.depth)
 		pulse_error_at(where,
 			       "only the outermost repeat can go on for ever");
-	repeats[depth].where = where;
-	repeats[depth].count =
+	repeats[context.depth].where = where;
+	repeats[context.depth].count =
 		count == PULSE_FOREVER ? count : to_repeats(where, count);
-	repeats[depth++].block.count = 0;
+	repeats[context.depth++].block.count = 0;
 	return count != 0;
 }
 
@@ -254,17 +254,17 @@ static void end_outermost(struct repeat *repeat)
 
 void pulse_repeat_end(int *pass)
 {
-	struct repeat *repeat = &repeats[--depth];
+	struct repeat *repeat = &repeats[--context.depth];
 	struct block *block = &repeat->block;
 
 	(void)pass;
 	if (!block->count)
 		return;
-	if (depth) {
+	if (context.depth) {
 		states_check_room(repeat->where,
 				  block_repeat(block, repeat->count));
 		states_check_room(repeat->where,
-				  block_add(&repeats[depth - 1].block,
+				  block_add(&repeats[context.depth - 1].block,
 					    block->states, block->count));
 	} else if (block->count == 1 && !block->states->count &&
 		   repeat->count != PULSE_FOREVER) {
@@ -275,16 +275,11 @@ void pulse_repeat_end(int *pass)
 	}
 }
 
-bool states_in_repeat(void)
-{
-	return depth;
-}
-
 void states_reset(void)
 {
 	for (unsigned int i = 0; i < MAX_REPEATS; i++)
 		block_free(&repeats[i].block);
-	depth = 0;
+	context.depth = 0;
 	tdestroy(subprograms, free);
 	subprograms = NULL;
 	block_free(&context.memory);
