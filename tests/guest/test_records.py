@@ -19,7 +19,7 @@ FOLDER = Path("/var/lib/spectrometer")
 DATABASE = FOLDER / "records.db"
 PROMTOOL = (shutil.which("promtool") or
             Path(__file__).parents[2] / "build/tests/promtool")
-STORED = Path(__file__).parents[1] / "host/data/records-1.db"
+STORED = Path(__file__).parents[1] / "release/1.0.0/records-1.db"
 SESSION = "spectrometer", "session"
 BRIEF = "0x1, 100 ms\n0x0, 100 ms\nSTOP\n"
 ENDLESS = "top: 0x1, 100 ms\n0x0, 100 ms, BRANCH, top\n"

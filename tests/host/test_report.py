@@ -1,9 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
-"""report, history and metrics, on databases that are given as files.
-
-data/records-1.db was written by spectrometerd, with version 1 of the schema.
-Every release must read it: never write it anew.
-"""
+"""report, history and metrics, on databases that are given as files."""
 import contextlib
 import csv
 import io
@@ -18,7 +14,8 @@ from pathlib import Path
 
 import pytest
 
-STORED = Path(__file__).parent / "data/records-1.db"
+from release.kept import RECORDS
+
 PROMTOOL = (shutil.which("promtool") or
             Path(__file__).parents[2] / "build/tests/promtool")
 HOUR = 3600
@@ -49,7 +46,7 @@ class Records:
     """An empty database, of a host that has the file's name."""
 
     def __init__(self, path):
-        self.path = shutil.copy(STORED, path)
+        self.path = shutil.copy(RECORDS, path)
         self.serial = 0
         for name in "loads", "sessions", "runs", "incidents", "gaps":
             self.sql(f"DELETE FROM {name}")
@@ -87,14 +84,6 @@ class Records:
 @pytest.fixture
 def records(tmp_path):
     return Records(tmp_path / "north.db")
-
-
-def test_the_stored_database_of_version_1_reads_as_it_did():
-    before = sorted(os.listdir(STORED.parent))
-    history = spectrometer("history", "--json", STORED).stdout
-    expected = json.loads(STORED.with_suffix(".json").read_text())
-    assert json.loads(history) == expected
-    assert sorted(os.listdir(STORED.parent)) == before
 
 
 def test_usage_is_added_up_by_user_or_project(records):

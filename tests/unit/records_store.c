@@ -15,7 +15,7 @@
 #include "records/store.h"
 
 #define S RECORDS_SECOND
-#define FIXTURE "tests/host/data/records-1.db"
+#define FIXTURE "tests/release/1.0.0/records-1.db"
 
 static char folder[64], path[96];
 static struct records db;
