@@ -90,7 +90,7 @@ LINK_LIBRARY = $(LINK) -shared -Wl,-soname,libspectrometer.so.1 -Wl,-z,defs \
 	-Wl,--version-script=$(LIBRARY_MAP) $(SYSTEM_LIBS)
 
 # What a program links. It reaches the device through the shared library.
-PROGRAM_LIBS := $(patsubst %/lib.a,$(LIBRARY) $(B)/obj/lib.a, \
+PROGRAM_LIBS := $(patsubst %/lib.a,$(LIBRARY), \
 	$(call archives,$(filter-out pulse,$(LAYERS))))
 
 $(LIBRARY).$(VERSION): $(LIBRARY_PARTS)

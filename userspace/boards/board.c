@@ -4,11 +4,9 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "base/units.h"
 #include "boards/score.h"
-#include "formats/conf.h"
 
 int fail_because(struct cause *cause, const char *format, ...)
 {
@@ -36,37 +34,6 @@ uint64_t ns_to_cycles(uint64_t ns, uint64_t clock_hz)
 uint64_t cycles_to_ns(uint64_t cycles, uint64_t clock_hz)
 {
 	return scale(cycles, NS_PER_SECOND, clock_hz);
-}
-
-void board_settings_from(struct board_settings *settings,
-			 const struct conf *conf)
-{
-	memset(settings, 0, sizeof(*settings));
-	if (conf->backend == CONF_BACKEND_PULSEBLASTER) {
-		uint64_t memory = conf->pulseblaster.memory;
-
-		settings->driver = &pulseblaster_driver;
-		snprintf(settings->path, PATH_MAX, "%s",
-			 conf->pulseblaster.library);
-		settings->clock_hz = conf->pulseblaster.clock_hz;
-		settings->number = conf->pulseblaster.board;
-		/* No board has more, and the checker takes no more. */
-		settings->memory = memory < SPECTROMETER_MAX_STORED ?
-					   memory :
-					   SPECTROMETER_MAX_STORED;
-		settings->shortest_cycles = conf->pulseblaster.shortest_cycles;
-		settings->short_pulses = conf->pulseblaster.short_pulses;
-	} else if (conf->backend == CONF_BACKEND_PRAWNDO) {
-		settings->driver = &prawndo_driver;
-		snprintf(settings->path, PATH_MAX, "%s", conf->prawndo.port);
-		settings->clock_hz = conf->prawndo.clock_hz;
-		settings->external_clock = conf->prawndo.clock_source ==
-					   CONF_CLOCK_EXTERNAL;
-		settings->lock_style =
-			(enum spectrometer_portlock_style)conf->lock.style;
-		snprintf(settings->lock_directory, PATH_MAX, "%s",
-			 conf->lock.directory);
-	}
 }
 
 int board_compile(struct board *board, const struct score *score,

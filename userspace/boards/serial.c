@@ -12,7 +12,6 @@
 
 #include "base/clock.h"
 #include "base/units.h"
-#include "frontend/message.h"
 
 static int take_lock(struct serial *port, const struct board_settings *settings)
 {

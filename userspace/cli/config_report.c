@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "base/exit_status.h"
+#include "base/plural.h"
 
 int report_diagnostics(int error, struct diagnostics *diagnostics)
 {

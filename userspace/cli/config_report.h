@@ -14,9 +14,4 @@ int report_diagnostics(int error, struct diagnostics *diagnostics);
 /* "3 users (1 super user), 2 projects", with no newline */
 void print_policy_summary(const struct policy *policy, size_t nr_projects);
 
-static inline const char *plural(size_t count)
-{
-	return count == 1 ? "" : "s";
-}
-
 #endif

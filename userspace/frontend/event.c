@@ -7,10 +7,10 @@
 
 #include "base/array.h"
 #include "base/escape.h"
+#include "base/plural.h"
 #include "base/units.h"
 #include "frontend/event.h"
 #include "frontend/explain.h"
-#include "lib/words.h"
 
 /* An event while it is being described */
 struct telling {
@@ -44,39 +44,10 @@ static void put_number(struct telling *t, const char *name, uint64_t number)
 	snprintf(field->text, sizeof(field->text), "%" PRIu64, number);
 }
 
-/* What an errno means when the module gives it */
-static const char *reason_words(int error)
-{
-	static const char *const words[] = {
-		[EACCES] = "not authorized",
-		[EPERM] = "not privileged",
-		[EBUSY] = "another user owns the instrument",
-		[EINPROGRESS] = "a run is in progress",
-		[ESRCH] = "no such run, hold or waiter",
-		[EIO] = "the outputs are not confirmed idle",
-		[ENODEV] = "the back end is unavailable",
-		[ETIMEDOUT] = "the wait timed out",
-		[EINTR] = "interrupted",
-		[ECHILD] = "the parent has gone",
-		[EXDEV] = "the parent is another user's",
-		[ENOKEY] = "not in the project",
-		[EEXIST] = "the ownership has another project, handle or tag",
-		[ETIME] = "the time limit is reached",
-		[EDQUOT] = "the project allows no more holders",
-		[EUSERS] = "too many holders",
-		[ENOBUFS] = "the queue is full",
-		[ECANCELED] = "the hold was lost",
-	};
-
-	return (size_t)error < ARRAY_SIZE(words) && words[error] ?
-		       words[error] :
-		       strerror(error);
-}
-
 static void put_error(struct telling *t, int error)
 {
 	put_text(t, "error", strerrorname_np(error) ?: "unknown");
-	put_text(t, "reason", reason_words(error));
+	put_text(t, "reason", spectrometer_error_text(error));
 }
 
 static void add_process(struct telling *t)
@@ -107,13 +78,13 @@ static void tell_released(struct telling *t)
 {
 	unsigned int ending = t->event->code;
 
-	put_text(t, "ending", ending_word(ending));
+	put_text(t, "ending", spectrometer_ending_word(ending));
 	put_number(t, "owned_ns", t->event->value);
 	message_add(t->sentence, "%s's ownership ended after %s", t->user,
 		    SPAN_TEXT(t->event->value));
 	if (ending == SPECTROMETER_ENDING_RELEASED)
 		return;
-	message_add(t->sentence, ": %s", ending_word(ending));
+	message_add(t->sentence, ": %s", spectrometer_ending_word(ending));
 	add_actor(t);
 }
 
@@ -146,7 +117,8 @@ static void tell_queue(struct telling *t)
 	add_process(t);
 	if (!joined && t->event->code) {
 		put_error(t, t->event->code);
-		message_add(t->sentence, ": %s", reason_words(t->event->code));
+		message_add(t->sentence, ": %s",
+			    spectrometer_error_text(t->event->code));
 	}
 }
 
@@ -173,31 +145,23 @@ static void tell_run_began(struct telling *t)
 
 static void tell_programmer(struct telling *t)
 {
-	unsigned int state = t->event->code;
-	const char *word = programmer_word(state);
-
-	put_text(t, "programmer", word);
-	if (state == SPECTROMETER_LOADING)
-		word = "loading";
-	else if (state == SPECTROMETER_ENDING)
-		word = "making the outputs idle";
-	else if (state == SPECTROMETER_WAITING)
-		word = "waiting for a trigger";
-	else if (state == SPECTROMETER_FAULTED)
+	put_text(t, "programmer", spectrometer_programmer_word(t->event->code));
+	message_add(t->sentence, "the programmer is %s",
+		    spectrometer_programmer_text(t->event->code));
+	if (t->event->code == SPECTROMETER_FAULTED)
 		t->out->priority = LOG_ERR;
-	message_add(t->sentence, "the programmer is %s", word);
 }
 
 static void tell_request(struct telling *t)
 {
 	const struct spectrometer_event *event = t->event;
 
-	put_text(t, "request", request_word(event->code));
+	put_text(t, "request", spectrometer_request_word(event->code));
 	if (event->code == SPECTROMETER_REQUEST_NONE)
 		message_add(t->sentence, "a request was withdrawn");
 	else
 		message_add(t->sentence, "a %s was requested",
-			    request_word(event->code));
+			    spectrometer_request_word(event->code));
 	add_actor(t);
 	if (event->detail) {
 		put_text(t, "conditions", CONDITION_NAMES(event->detail));
@@ -209,49 +173,51 @@ static void tell_request(struct telling *t)
 static void tell_run_ended(struct telling *t)
 {
 	const struct spectrometer_event *event = t->event;
-	bool failed = event->code == SPECTROMETER_RESULT_ERROR;
 
 	put_text(t, "name", t->text);
-	put_text(t, "result", result_word(event->code));
-	put_text(t, "cause", cause_word(event->detail));
+	put_text(t, "result", spectrometer_result_word(event->code));
+	put_text(t, "cause", spectrometer_cause_word(event->detail));
 	put_number(t, "played_ns", event->value);
 	put_number(t, "scans", event->count);
-	message_add(t->sentence, "%s's run %s %s%s", t->user, t->text,
-		    failed ? "ended in " : "", result_word(event->code));
+	message_add(t->sentence, "%s's run %s %s", t->user, t->text,
+		    spectrometer_result_text(event->code));
 	if (event->code != SPECTROMETER_RESULT_COMPLETED)
 		add_actor(t);
 	if (event->detail != SPECTROMETER_CAUSE_NONE)
-		message_add(t->sentence, " (%s)", cause_word(event->detail));
-	message_add(t->sentence, " after %s", SPAN_TEXT(event->value));
+		message_add(t->sentence, " (%s)",
+			    spectrometer_cause_word(event->detail));
+	/* An event has no elapsed time, which is what "after 2 s" means. */
+	message_add(t->sentence, ", having played %s", SPAN_TEXT(event->value));
 	if (event->count)
 		message_add(t->sentence, " and %llu scan%s", event->count,
-			    event->count == 1 ? "" : "s");
-	if (failed)
+			    plural(event->count));
+	if (event->code == SPECTROMETER_RESULT_ERROR)
 		t->out->priority = LOG_WARNING;
 }
 
 static void tell_refused(struct telling *t)
 {
-	put_text(t, "call", call_word(t->event->detail));
+	put_text(t, "call", spectrometer_call_word(t->event->detail));
 	put_error(t, t->event->code);
 	message_add(t->sentence, "%s was refused %s", t->user,
-		    call_word(t->event->detail));
+		    spectrometer_call_word(t->event->detail));
 	add_process(t);
-	message_add(t->sentence, ": %s", reason_words(t->event->code));
+	message_add(t->sentence, ": %s",
+		    spectrometer_error_text(t->event->code));
 }
 
 static void tell_override(struct telling *t)
 {
-	put_text(t, "call", call_word(t->event->detail));
+	put_text(t, "call", spectrometer_call_word(t->event->detail));
 	message_add(t->sentence, "%s overrode %s as a super user: %s", t->actor,
-		    t->user, call_word(t->event->detail));
+		    t->user, spectrometer_call_word(t->event->detail));
 }
 
 static void tell_policy(struct telling *t)
 {
 	put_number(t, "nr_users", t->event->count);
 	message_add(t->sentence, "a list of %llu user%s was loaded",
-		    t->event->count, t->event->count == 1 ? "" : "s");
+		    t->event->count, plural(t->event->count));
 	add_actor(t);
 }
 
@@ -271,12 +237,12 @@ static void tell_threshold(struct telling *t)
 {
 	const struct spectrometer_event *event = t->event;
 
-	put_text(t, "resource", resource_word(event->detail));
-	put_text(t, "action", action_word(event->code));
+	put_text(t, "resource", spectrometer_resource_word(event->detail));
+	put_text(t, "action", spectrometer_action_word(event->code));
 	put_number(t, "threshold", event->value);
 	message_add(t->sentence, "%s reached %s=%llu; action: %s", t->user,
-		    resource_word(event->detail), event->value,
-		    action_word(event->code));
+		    spectrometer_resource_word(event->detail), event->value,
+		    spectrometer_action_word(event->code));
 }
 
 static void tell_guard(struct telling *t)

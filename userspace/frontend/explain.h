@@ -7,6 +7,7 @@
 #define FRONTEND_EXPLAIN_H
 
 #include <spectrometer/client.h>
+#include <spectrometer/words.h>
 
 #include "base/exit_status.h"
 #include "frontend/message.h"
@@ -21,12 +22,6 @@ int explain_refusal(struct message *message, struct spectrometer *dev,
 /* How a run ended: "halted by keeper after 3.2 s and 12 scans". */
 int explain_result(struct message *message,
 		   const struct spectrometer_run_info *run);
-
-/* The words of "owners --json": "running", "completed", "underrun"... */
-const char *programmer_word(unsigned int programmer);
-const char *result_word(unsigned int result);
-const char *cause_word(unsigned int cause);
-const char *request_word(unsigned int request);
 
 /* Time played by now, without waits and pauses */
 uint64_t run_played_ns(const struct spectrometer_status *status);

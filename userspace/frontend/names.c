@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <pwd.h>
 #include <stdio.h>
 #include <time.h>
 
+#include "base/account.h"
 #include "base/array.h"
 #include "base/units.h"
 #include "formats/projects.h"
@@ -10,13 +10,7 @@
 
 char *user_name(char out[WORD_SIZE], uint32_t uid)
 {
-	struct passwd entry, *found = NULL;
-	char strings[16384];
-
-	getpwuid_r(uid, &entry, strings, sizeof(strings), &found);
-	if (found)
-		snprintf(out, WORD_SIZE, "%s", found->pw_name);
-	else
+	if (!account_name(out, WORD_SIZE, uid))
 		snprintf(out, WORD_SIZE, "%u", uid);
 	return out;
 }

@@ -58,7 +58,8 @@ static void draw(struct manager *m)
 			    conditions[i].label);
 	if (run->conditional)
 		draw_text(y + 8, x, area.width, STYLE_WARNING,
-			  "Pending: %s on %s", request_word(run->conditional),
+			  "Pending: %s on %s",
+			  spectrometer_request_word(run->conditional),
 			  CONDITION_NAMES(run->conditions));
 	else
 		draw_text(y + 8, x, area.width, STYLE_FAINT, "%s",

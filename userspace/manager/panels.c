@@ -144,7 +144,8 @@ static void draw_present_run(const struct snapshot *snapshot, struct area panel)
 	const struct spectrometer_run_info *run = &status->run;
 	struct message text;
 
-	message_set(&text, 0, "%s: %s", programmer_word(status->programmer),
+	message_set(&text, 0, "%s: %s",
+		    spectrometer_programmer_word(status->programmer),
 		    run->name);
 	if (snapshot->run_queue.count)
 		message_add(&text, " (+%d)", snapshot->run_queue.count);
@@ -157,9 +158,10 @@ static void draw_present_run(const struct snapshot *snapshot, struct area panel)
 	text.text[0] = '\0';
 	if (run->request)
 		message_add(&text, "%s after this state",
-			    request_word(run->request));
+			    spectrometer_request_word(run->request));
 	else if (run->conditional)
-		message_add(&text, "%s on %s", request_word(run->conditional),
+		message_add(&text, "%s on %s",
+			    spectrometer_request_word(run->conditional),
 			    CONDITION_NAMES(run->conditions));
 	draw_row(panel, 3, "Pending", STYLE_WARNING, text.text);
 }

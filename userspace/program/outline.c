@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "base/plural.h"
 #include "base/units.h"
 
 struct sketch {
@@ -228,8 +229,7 @@ static void put_time(FILE *text, uint64_t ns)
 static void put_count(FILE *text, uint64_t count, const char *noun)
 {
 	if (count)
-		fprintf(text, ", %" PRIu64 " %s%s", count, noun,
-			count == 1 ? "" : "s");
+		fprintf(text, ", %" PRIu64 " %s%s", count, noun, plural(count));
 }
 
 static int describe_totals(struct outline *outline,

@@ -13,8 +13,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "frontend/explain.h"
-#include "lib/words.h"
+#include <spectrometer/words.h>
+
+/* Endings of the records' own. The host or the module went down first. */
+#define WORD_INTERRUPTED "interrupted"
+/* The end fell into a gap. */
+#define WORD_LOST "lost"
 
 /* Less than this is the clocks being read one after the other. */
 #define SMALLEST_STEP_NS (RECORDS_SECOND / 10)
@@ -192,8 +196,9 @@ static void end_run(struct writer *w, const struct spectrometer_event *e)
 		    "UPDATE runs SET result = ?3, cause = ?4, ended_by = ?5"
 		    " WHERE session = ?1 AND number = ?2",
 		    SQL_INT(w->session.id), SQL_INT(e->run),
-		    SQL_TEXT(result_word(e->code)),
-		    SQL_TEXT(e->detail ? cause_word(e->detail) : NULL),
+		    SQL_TEXT(spectrometer_result_word(e->code)),
+		    SQL_TEXT(e->detail ? spectrometer_cause_word(e->detail) :
+					 NULL),
 		    user_value(w, e->actor, NAME_ROOM));
 }
 
@@ -240,7 +245,7 @@ static void apply(struct writer *w, const struct spectrometer_event *e)
 		break;
 	case SPECTROMETER_EVENT_RELEASED:
 		identify(w, e->uid, e->time_ns - e->value);
-		close_session(w, ending_word(e->code));
+		close_session(w, spectrometer_ending_word(e->code));
 		break;
 	case SPECTROMETER_EVENT_NOTE:
 		add_piece(w, e, ADD_PIECE("note", "TEXT"));
@@ -260,12 +265,13 @@ static void apply(struct writer *w, const struct spectrometer_event *e)
 		end_run(w, e);
 		break;
 	case SPECTROMETER_EVENT_OVERRIDE:
-		add_incident(w, "override", e->actor, call_word(e->detail));
+		add_incident(w, "override", e->actor,
+			     spectrometer_call_word(e->detail));
 		break;
 	case SPECTROMETER_EVENT_THRESHOLD:
 		snprintf(detail, sizeof(detail), "%s %llu %s",
-			 resource_word(e->detail), e->value,
-			 action_word(e->code));
+			 spectrometer_resource_word(e->detail), e->value,
+			 spectrometer_action_word(e->code));
 		add_incident(w, "limit", SPECTROMETER_NO_UID, detail);
 		break;
 	default:

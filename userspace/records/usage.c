@@ -11,8 +11,9 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include <spectrometer/words.h>
+
 #include "base/array.h"
-#include "frontend/explain.h"
 
 const char *const usage_key_names[NR_USAGE_KEYS] = {
 	[USAGE_USER] = "user",
@@ -227,5 +228,5 @@ void usage_count_totals(struct usage_totals *totals, struct records *db)
 	     result <= SPECTROMETER_RESULT_ERROR; result++)
 		totals->runs[result] = records_run(
 			db, "SELECT count(*) FROM runs WHERE result = ?1",
-			SQL_TEXT(result_word(result)));
+			SQL_TEXT(spectrometer_result_word(result)));
 }

@@ -11,7 +11,6 @@
 #include "base/units.h"
 #include "boards/prawndo/code.h"
 #include "boards/prawndo/link.h"
-#include "frontend/message.h"
 
 /* A transfer cannot be cancelled, so a load is many short ones. */
 #define WORDS_IN_TRANSFER 512

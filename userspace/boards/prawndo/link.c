@@ -6,7 +6,6 @@
 
 #include "base/clock.h"
 #include "base/units.h"
-#include "frontend/message.h"
 
 #define REPLY_NS (2 * NS_PER_SECOND)
 /* Longer silence than this is taken to mean that the board is awaiting data. */

@@ -9,7 +9,6 @@
 #include "base/clock.h"
 #include "base/units.h"
 #include "boards/pulseblaster/code.h"
-#include "frontend/message.h"
 
 #define PULSE_PROGRAM 0
 #define REG_DEFAULT_FLAGS 8

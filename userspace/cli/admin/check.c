@@ -5,6 +5,7 @@
 
 #include "base/array.h"
 #include "base/escape.h"
+#include "base/plural.h"
 #include "cli/cli.h"
 #include "cli/config_report.h"
 #include "config/configuration.h"

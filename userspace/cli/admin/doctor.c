@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/array.h"
+#include "base/plural.h"
 #include "cli/admin/logind.h"
 #include "cli/admin/module.h"
 #include "cli/cli.h"

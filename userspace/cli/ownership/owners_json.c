@@ -120,8 +120,9 @@ static json_t *conditional_value(const struct spectrometer_run_info *run)
 	for (int bit = 0; SPECTROMETER_COND_ALL >> bit; bit++)
 		if (run->conditions >> bit & 1)
 			json_array_append_new(bits, json_integer(bit + 1));
-	return json_pack("{ssso}", "request", request_word(run->conditional),
-			 "bits", bits);
+	return json_pack("{ssso}", "request",
+			 spectrometer_request_word(run->conditional), "bits",
+			 bits);
 }
 
 static json_t *present_run_value(const struct spectrometer_status *status)
@@ -131,7 +132,8 @@ static json_t *present_run_value(const struct spectrometer_status *status)
 
 	put(object, "started", json_boolean(run->started_ns));
 	put(object, "request",
-	    only_if(run->request, json_string(request_word(run->request))));
+	    only_if(run->request,
+		    json_string(spectrometer_request_word(run->request))));
 	put(object, "conditional",
 	    only_if(run->conditional, conditional_value(run)));
 	return only_if(run->id, object);
@@ -143,10 +145,12 @@ static json_t *last_run_value(const struct spectrometer_run_info *run)
 	struct message sentence;
 
 	explain_result(&sentence, run);
-	put(object, "result", json_string(result_word(run->result)));
+	put(object, "result",
+	    json_string(spectrometer_result_word(run->result)));
 	put(object, "ended_by", user_value(run->ended_by));
 	put(object, "cause",
-	    only_if(run->cause, json_string(cause_word(run->cause))));
+	    only_if(run->cause,
+		    json_string(spectrometer_cause_word(run->cause))));
 	put(object, "elapsed_ns", json_integer(run->elapsed_ns));
 	put(object, "message", text_value(sentence.text));
 	return only_if(run->id, object);
@@ -200,7 +204,7 @@ static void put_programmer(json_t *object,
 			   const struct spectrometer_status *status)
 {
 	put(object, "programmer",
-	    json_string(programmer_word(status->programmer)));
+	    json_string(spectrometer_programmer_word(status->programmer)));
 	put(object, "backend", text_value(status->backend_name));
 	put(object, "backend_error",
 	    only_if(status->backend_error,

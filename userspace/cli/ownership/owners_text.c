@@ -77,10 +77,10 @@ static void print_run(const struct spectrometer_status *status)
 	row("Run", "%s: %s", run->name, progress.text);
 	if (run->request)
 		row("Pending", "%s after the present state",
-		    request_word(run->request));
+		    spectrometer_request_word(run->request));
 	if (run->conditional)
 		row("Pending", "%s on condition %s",
-		    request_word(run->conditional),
+		    spectrometer_request_word(run->conditional),
 		    CONDITION_NAMES(run->conditions));
 }
 
@@ -93,7 +93,8 @@ static void print_programmer(const struct spectrometer_status *status)
 		row("Programmer",
 		    "faulted: the outputs are not confirmed idle");
 	else
-		row("Programmer", "%s", programmer_word(status->programmer));
+		row("Programmer", "%s",
+		    spectrometer_programmer_word(status->programmer));
 	if (status->run.id)
 		print_run(status);
 	if (status->backend_error)

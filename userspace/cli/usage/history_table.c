@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "base/escape.h"
+#include "base/plural.h"
 #include "base/units.h"
 #include "cli/usage/request.h"
 
@@ -28,8 +29,7 @@ static void print_run(const struct past_run *run, void *unused)
 		printf(" (%s)", ESCAPED(run->cause));
 	printf(", pulsed for %s", SPAN_TEXT(run->pulsing_ns));
 	if (run->scans)
-		printf(", %" PRIu64 " scan%s", run->scans,
-		       run->scans == 1 ? "" : "s");
+		printf(", %" PRIu64 " scan%s", run->scans, plural(run->scans));
 	putchar('\n');
 }
 

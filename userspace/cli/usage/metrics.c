@@ -81,10 +81,11 @@ static void print_programmer(const struct spectrometer_status *status)
 				   "1 for the pulse programmer's state.");
 
 	for (size_t i = 0; i < ARRAY_SIZE(states); i++) {
-		const char *word = programmer_word(states[i]);
+		const char *word = spectrometer_programmer_word(states[i]);
 
 		sample(name, LABELS("state", word),
-		       !strcmp(word, programmer_word(status->programmer)));
+		       !strcmp(word, spectrometer_programmer_word(
+					     status->programmer)));
 	}
 	sample(declare("backend_available", "gauge",
 		       "Whether the back end can play."),
@@ -161,7 +162,7 @@ static bool print_records(struct records_request *request)
 	name = declare("runs_total", "counter", "Runs that have ended.");
 	for (int result = SPECTROMETER_RESULT_COMPLETED;
 	     result <= SPECTROMETER_RESULT_ERROR; result++)
-		sample(name, LABELS("result", result_word(result)),
+		sample(name, LABELS("result", spectrometer_result_word(result)),
 		       totals.runs[result]);
 	sample(declare("record_gaps_total", "counter",
 		       "Times that events were lost before they were recorded."),

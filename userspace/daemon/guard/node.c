@@ -9,6 +9,7 @@
 
 #include <jansson.h>
 
+#include "base/replace_file.h"
 #include "daemon/daemon.h"
 #include "daemon/path_watch.h"
 #include "formats/conf.h"
@@ -145,15 +146,19 @@ struct node *nodes_load(void)
 int nodes_save(const struct node *nodes)
 {
 	json_t *list = json_array();
+	char *text;
 	int err = 0;
 
 	for (; nodes && !err; nodes = nodes->next)
 		if (json_array_append_new(list, pack(nodes)))
 			err = -EINVAL;
-	errno = EIO;
-	if (!err && (json_dump_file(list, NODES_FILE ".new", JSON_INDENT(1)) ||
-		     rename(NODES_FILE ".new", NODES_FILE)))
+	text = err ? NULL : json_dumps(list, JSON_INDENT(1));
+	if (!text)
+		err = err ?: -ENOMEM;
+	else if (replace_file(NODES_FILE, 0644,
+			      &(struct iovec){ text, strlen(text) }, 1))
 		err = -errno;
+	free(text);
 	json_decref(list);
 	return err;
 }

@@ -8,7 +8,6 @@
 #include "base/units.h"
 #include "daemon/daemon.h"
 #include "daemon/player/player.h"
-#include "frontend/message.h"
 
 #define IDLE_CHECK_NS NS_PER_SECOND
 #define RUN_POLL_MS 20

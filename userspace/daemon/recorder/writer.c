@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
-#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 #include <sys/utsname.h>
 #include <time.h>
 
+#include "base/account.h"
 #include "daemon/daemon.h"
 #include "formats/projects.h"
 
@@ -46,11 +46,7 @@ static char complaint[sizeof(db.message)];
 
 static void name_user(uint32_t uid, char name[STORE_NAME_SIZE])
 {
-	struct passwd account, *found = NULL;
-	char room[16384];
-
-	if (!getpwuid_r(uid, &account, room, sizeof(room), &found) && found)
-		snprintf(name, STORE_NAME_SIZE, "%s", found->pw_name);
+	account_name(name, STORE_NAME_SIZE, uid);
 }
 
 static void name_project(uint32_t id, char name[STORE_NAME_SIZE])

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "daemon/reload/last_users.h"
 
-#include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/account.h"
+#include "base/array.h"
+#include "base/replace_file.h"
 #include "daemon/daemon.h"
 #include "formats/conf.h"
 
@@ -52,21 +54,14 @@ void last_users_remember(const struct policy *policy, uint64_t version)
 {
 	struct header header = { version, policy->nr_users,
 				 policy->nr_members };
-	FILE *file = fopen(LIST_FILE ".new", "we");
-	bool good = file;
+	const struct iovec parts[] = {
+		{ &header, sizeof(header) },
+		{ policy->users, policy->nr_users * sizeof(*policy->users) },
+		{ policy->members,
+		  policy->nr_members * sizeof(*policy->members) },
+	};
 
-	if (file) {
-		fwrite(&header, sizeof(header), 1, file);
-		for (size_t i = 0; i < policy->nr_users; i++)
-			fwrite(&policy->users[i], sizeof(*policy->users), 1,
-			       file);
-		for (size_t i = 0; i < policy->nr_members; i++)
-			fwrite(&policy->members[i], sizeof(*policy->members), 1,
-			       file);
-		good = !ferror(file);
-		good &= !fclose(file);
-	}
-	if (good && !rename(LIST_FILE ".new", LIST_FILE))
+	if (!replace_file(LIST_FILE, 0644, parts, ARRAY_SIZE(parts)))
 		return;
 	daemon_log(LOG_WARNING, "%s: %m", LIST_FILE);
 	remove(LIST_FILE);
@@ -87,15 +82,6 @@ bool last_users_all_kept(const struct policy *policy)
 	return whole;
 }
 
-static bool has_account(uid_t uid)
-{
-	struct passwd account, *found = NULL;
-	char strings[16384];
-
-	getpwuid_r(uid, &account, strings, sizeof(strings), &found);
-	return found;
-}
-
 /* Whoever still has an account has really left the list, or its group. */
 static void leave_the_vanished(struct policy *last, const struct policy *now)
 {
@@ -103,7 +89,7 @@ static void leave_the_vanished(struct policy *last, const struct policy *now)
 
 	for (size_t i = 0; i < last->nr_users; i++)
 		if (!policy_find_user(now, last->users[i].uid) &&
-		    !has_account(last->users[i].uid))
+		    !account_name(NULL, 0, last->users[i].uid))
 			last->users[users++] = last->users[i];
 	last->nr_users = users;
 	for (size_t i = 0; i < last->nr_members; i++)

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Which driver the configuration asks for, and with what settings. */
+#include <stdio.h>
+#include <string.h>
+
+#include "boards/board.h"
+#include "formats/conf.h"
+
+void board_settings_from(struct board_settings *settings,
+			 const struct conf *conf)
+{
+	memset(settings, 0, sizeof(*settings));
+	if (conf->backend == CONF_BACKEND_PULSEBLASTER) {
+		uint64_t memory = conf->pulseblaster.memory;
+
+		settings->driver = &pulseblaster_driver;
+		snprintf(settings->path, PATH_MAX, "%s",
+			 conf->pulseblaster.library);
+		settings->clock_hz = conf->pulseblaster.clock_hz;
+		settings->number = conf->pulseblaster.board;
+		/* No board has more, and the checker takes no more. */
+		settings->memory = memory < SPECTROMETER_MAX_STORED ?
+					   memory :
+					   SPECTROMETER_MAX_STORED;
+		settings->shortest_cycles = conf->pulseblaster.shortest_cycles;
+		settings->short_pulses = conf->pulseblaster.short_pulses;
+	} else if (conf->backend == CONF_BACKEND_PRAWNDO) {
+		settings->driver = &prawndo_driver;
+		snprintf(settings->path, PATH_MAX, "%s", conf->prawndo.port);
+		settings->clock_hz = conf->prawndo.clock_hz;
+		settings->external_clock = conf->prawndo.clock_source ==
+					   CONF_CLOCK_EXTERNAL;
+		settings->lock_style =
+			(enum spectrometer_portlock_style)conf->lock.style;
+		snprintf(settings->lock_directory, PATH_MAX, "%s",
+			 conf->lock.directory);
+	}
+}
