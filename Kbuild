@@ -16,6 +16,9 @@ GCOV_PROFILE := $(SPECTROMETER_GCOV)
 # Tests name headers from the root: "kmod/ownership/ownership.h".
 ccflags-y += -I$(src)
 
+version := $(shell sed -n 's/^PACKAGE_VERSION=//p' $(src)/dkms.conf)
+CFLAGS_kmod/main.o := -DSPM_VERSION='$(version)'
+
 # The site's PROC_TABLE_SIZE and MAX_STRING live outside the source, so that
 # they survive upgrades and DKMS rebuilds.
 SPECTROMETER_SIZES ?= /etc/spectrometer/sizes.h

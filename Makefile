@@ -6,12 +6,11 @@
 #   PRODUCT         files under $(B)/{bin,lib,include,share}: built by "make",
 #                   installed by "make install", removed by "make uninstall"
 #   GUEST_PROGRAMS  test programs that are built before any guest boots
-#   SUITES          names; "make test" runs each suite-NAME, which prints TAP
-#   QUICK_SUITES    those that "make quick" runs
+#   SUITES          names; "make test-all" runs each suite-NAME, which prints TAP
+#   MAIN_SUITES     likewise, for "make test" too
 
 VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
 B ?= build
-KERNELS := 6.1 6.12 rt debug
 
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin

@@ -100,4 +100,5 @@ module_init(spectrometer_init);
 module_exit(spectrometer_exit);
 
 MODULE_DESCRIPTION("Ownership and pulse programmer of a shared spectrometer");
+MODULE_VERSION(SPM_VERSION);
 MODULE_LICENSE("GPL");

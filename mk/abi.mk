@@ -32,8 +32,11 @@ $(ABI_TESTS_32): $(B)/%: $(B)/obj/%.o $(B)/obj/tests/abi32/support.a
 	$(call say,LD)
 	$(Q)$(LINK) -static -m32
 
-SUITES += $(KERNELS:%=abi-%) abi-m32
-QUICK_SUITES += abi-6.1
+SUITES += $(addprefix abi-,debug arm64 6.1 6.12 rt latest m32)
+
+suite-abi-arm64: FORCE
+	tests/vm/run --kernel arm64 --timeout 1800 -- \
+		tests/abi/run $(ABI_TOPICS:%=build/arm64/tests/abi/%)
 
 suite-abi-m32: FORCE
 	tests/vm/run -- tests/abi/run $(ABI_TESTS_32)

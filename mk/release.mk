@@ -8,7 +8,7 @@ RELEASE_STUBS := $(addprefix $(B)/$(RELEASE)/, \
 	libspectrometer.stub libspinapi.stub)
 GUEST_PROGRAMS += $(RELEASE_CLIENTS)
 SUITES += release
-QUICK_SUITES += release
+MAIN_SUITES += release
 
 $(B)/$(RELEASE)/libspectrometer.stub: SONAME := libspectrometer.so.1
 $(B)/$(RELEASE)/libspinapi.stub: SONAME := libspinapi.so

@@ -83,7 +83,8 @@ bench-report: $(B)/bin/spectrometer
 suite-host suite-cli: $(B)/tests/promtool
 
 $(B)/tests/promtool:
-	@mkdir -p $(@D) && path=$$(tests/host/fetch-promtool) && ln -sf $$path $@
+	@mkdir -p $(@D) && from=$$(tests/vm/fetch promtool) && \
+		ln -sf $$from/usr/bin/promtool $@
 
 # The fuzzers
 

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 ## make demo          boot a guest and watch four users share the instrument
 ## make shell         a root prompt in a guest; takes KERNEL=
-## make test          every suite; ONLY="unit cli" chooses some
-## make quick         the suites for daily work
+## make test          the main suites, in a few minutes; ONLY="unit kunit" chooses
+## make test-all      every suite that CI runs
+## make test-slow     the suites that CI leaves out
 ## make lint          the checks of style and the static analysers
+## make bench         time the module beside its peers; ONLY="calls gpio" chooses
 
-KERNEL ?= 6.1
+KERNEL ?= default
+DEFAULT_KERNEL := $(shell . tests/vm/cache.sh && echo $$default_kernel)
 JOBS ?= $(shell nproc)
 
 # Unit tests link against every object but the programs' own main().
@@ -29,8 +32,10 @@ define guest_pytest
 endef
 
 # The longest come first, so that the others run beside them.
-SUITES := packaging cli lint $(SUITES) arm64 gpio rig demo kunit lint-module host unit
-QUICK_SUITES := cli $(QUICK_SUITES) host unit
+MAIN_SUITES := cli abi-$(DEFAULT_KERNEL) host $(MAIN_SUITES) unit demo
+OTHER_SUITES := $(filter-out $(MAIN_SUITES),packaging lint $(SUITES) demo-latest \
+	demo-arm64 gpio rig kunit series lint-module)
+SLOW_SUITES := secure-boot debian-13
 
 suite-packaging: FORCE
 	tests/packaging/run
@@ -38,8 +43,14 @@ suite-packaging: FORCE
 suite-rig: FORCE
 	tests/vm/selftest
 
-suite-arm64: FORCE
-	tests/packaging/arm64
+suite-secure-boot: FORCE
+	tests/packaging/run --secure-boot
+
+suite-debian-13: FORCE
+	tests/packaging/fresh-system trixie
+
+suite-series: FORCE
+	tests/packaging/other-series
 
 suite-lint: FORCE
 	tools/lint
@@ -69,20 +80,29 @@ suite-gpio: FORCE
 
 RUN_SUITES = tools/run-suites --jobs $(JOBS) --logs $(B)/logs
 
-# Suites run side by side, so whatever they share is built beforehand. If that
-# fails, the suites that need it fail in their turn, and are counted.
+# $(call run_suites,PACKAGE_LISTS,SUITES,TARGETS). Suites run side by side, so
+# whatever they share is built beforehand. If that fails, the suites that need
+# it fail in their turn, and are counted.
 define run_suites
-	@tools/install-packages
-	-@MAKEFLAGS= $(MAKE) -sk -j$(JOBS) all guest-programs $(UNIT_TESTS) $(2)
-	@$(RUN_SUITES) $(1)
+	@tools/install-packages build vm
+	@tools/install-packages $(1)
+	-@MAKEFLAGS= $(MAKE) -sk -j$(JOBS) $(3) all guest-programs $(UNIT_TESTS)
+	@$(RUN_SUITES) $(2)
 endef
 
-.PHONY: test quick lint demo shell
+.PHONY: test test-all test-rest test-slow lint demo shell bench
 test:
-	$(call run_suites,$(or $(ONLY),$(SUITES)),$(if $(ONLY),,module-debug))
+	$(call run_suites,$(if $(ONLY),,test),$(or $(ONLY),$(MAIN_SUITES)), \
+		$(if $(ONLY),,$(KSELFTEST) module-$(DEFAULT_KERNEL)))
 
-quick:
-	$(call run_suites,$(QUICK_SUITES))
+test-all:
+	$(call run_suites,,$(OTHER_SUITES) $(MAIN_SUITES),module-debug)
+
+test-rest:
+	$(call run_suites,,$(OTHER_SUITES),module-debug)
+
+test-slow:
+	$(call run_suites,,$(SLOW_SUITES))
 
 lint:
 	@tools/install-packages build vm lint
@@ -91,9 +111,24 @@ lint:
 suite-demo: demo FORCE
 	@echo "ok - the demonstration tells its story"
 
+suite-demo-%: FORCE
+	tests/vm/run --kernel $* --output $(B)/demo-$* -- tests/vm/demo $(B)/demo-$*
+	@echo "ok - the demonstration tells its story on $*"
+
 demo:
-	@tests/vm/run --output $(B)/demo -- tests/vm/demo $(B)/demo
+	@tests/vm/run --kernel $(KERNEL) --output $(B)/demo -- tests/vm/demo $(B)/demo
 
 shell:
 	@tests/vm/run --kernel $(KERNEL) --tty --timeout 86400 -- \
 		bash --rcfile /usr/share/bash-completion/bash_completion
+
+BENCH := $(B)/tests/bench/bench
+
+$(BENCH): $(call objects,tests/bench/*.c) $(LIBRARY)
+	$(call say,LD)
+	$(Q)$(LINK) -lkmod
+
+# Debian's 6.12 is the production kernel that has gpio-sim in the rig.
+bench:
+	@tests/vm/run --kernel 6.12 --no-load --timeout 1800 -- \
+		tests/bench/guest $(BENCH) $(ONLY)

@@ -2,7 +2,8 @@
 ## make               build the library, the commands and the daemon
 
 CFLAGS ?= -O2 -g
-WERROR ?= -Werror
+# A newer compiler finds new warnings, which must not stop a user. CI sets this.
+WERROR ?=
 # Lets programs run in place. Packages set it empty.
 RPATH ?= -Wl,-rpath,'$$ORIGIN/../lib'
 CCACHE ?= $(shell command -v ccache)
@@ -10,7 +11,9 @@ CCACHE := $(CCACHE)
 
 PATH_MACROS := VERSION PREFIX BINDIR SBINDIR LIBDIR INCLUDEDIR DATADIR \
 	SYSCONFDIR LOCALSTATEDIR
-ALL_CPPFLAGS = -D_GNU_SOURCE -I. -Iuserspace -I$(B)/include \
+# What is built here meets the rig's module, which ignores the site's sizes.
+ALL_CPPFLAGS = -D_GNU_SOURCE -DSPECTROMETER_DEFAULT_SIZES \
+	-I. -Iuserspace -I$(B)/include \
 	$(foreach name,$(PATH_MACROS),-D$(name)='"$($(name))"') $(CPPFLAGS)
 ALL_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -fPIC -pthread \
 	-ffile-prefix-map='$(CURDIR)'=. $(CFLAGS)

@@ -6,7 +6,7 @@ from typing import Any
 FORMATS = {
     "passed": "ok - {}",
     "xpassed": "ok - {}",
-    "skipped": "ok - {} # SKIP",
+    "skipped": "ok - {} # SKIP {}",
     "xfailed": "ok - {} # SKIP expected to fail",
     "failed": "not ok - {}",
     "error": "not ok - {}",
@@ -18,4 +18,6 @@ def pytest_terminal_summary(terminalreporter: Any) -> None:
     for outcome, line in FORMATS.items():
         for report in terminalreporter.stats.get(outcome, []):
             name = report.nodeid.replace("#", " ")
-            terminalreporter.write_line(line.format(name))
+            reason = report.longrepr[2] if outcome == "skipped" else ""
+            terminalreporter.write_line(
+                line.format(name, reason.removeprefix("Skipped").strip(": ")))

@@ -3,12 +3,15 @@
  * How late edges are, beside a real-time loop in user space. One clock judges
  * both: gpiolib's own tracepoint. tests/bench/guest sets up the chip and trace.
  */
-#include <gpiod.h>
+#include <fcntl.h>
+#include <linux/gpio.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "bench.h"
 
@@ -96,26 +99,41 @@ static void set_priority(int policy, int priority)
 	MUST(!sched_setscheduler(0, policy, &parameters));
 }
 
+/* libgpiod's own calls: its interface differs between Debian 12 and 13. */
+static int request_line(void)
+{
+	struct gpio_v2_line_request request = {
+		.offsets = { LINE },
+		.consumer = "peer",
+		.config.flags = GPIO_V2_LINE_FLAG_OUTPUT,
+		.num_lines = 1,
+	};
+	int chip = open("/dev/gpiochip0", O_RDWR);
+
+	MUST(chip >= 0 && !ioctl(chip, GPIO_V2_GET_LINE_IOCTL, &request));
+	close(chip);
+	return request.fd;
+}
+
 static void play_in_user_space(struct samples *lateness)
 {
-	struct gpiod_chip *chip = gpiod_chip_open_by_label(CHIP);
-	struct gpiod_line *line = chip ? gpiod_chip_get_line(chip, LINE) : NULL;
+	int line = request_line();
 	uint64_t start;
 
-	MUST(line && !gpiod_line_request_output(line, "peer", 0));
 	set_priority(SCHED_FIFO, PRIORITY);
 	clear_trace();
 	start = now();
 	for (unsigned int i = 0; i < EDGES; i++) {
 		uint64_t due = start + i * PERIOD;
 		struct timespec time = { due / SECOND, due % SECOND };
+		struct gpio_v2_line_values values = { !(i % 2), 1 };
 
 		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
-		MUST(!gpiod_line_set_value(line, !(i % 2)));
+		MUST(!ioctl(line, GPIO_V2_LINE_SET_VALUES_IOCTL, &values));
 	}
 	set_priority(SCHED_OTHER, 0);
 	read_lateness(start, lateness);
-	gpiod_chip_close(chip);
+	close(line);
 }
 
 struct figures {

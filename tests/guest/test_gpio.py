@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """The GPIO back end, judged by the levels that gpio-sim sees on its pins."""
+import glob
 import re
 import signal
 import subprocess
@@ -22,6 +23,8 @@ gpio.trigger = 7
 idle = 0x4
 """
 PINS = 4, 5, 6, 2
+# libgpiod's commands take the chip as an option from version 2 on.
+CHIP_OPTION = ["--chip"] if glob.glob("/usr/lib/*/libgpiod.so.3") else []
 IDLE = "0110"
 TX_ON = "1100"
 
@@ -126,7 +129,7 @@ def test_unloading_leaves_the_pins_idle_and_free(chip, nmr1, etc):
         lambda: not subprocess.run(["rmmod", "spectrometer"]).returncode)
     try:
         assert chip.levels() == IDLE
-        subprocess.run(["gpioget", chip.name, "4"], check=True)
+        subprocess.run(["gpioget", *CHIP_OPTION, chip.name, "4"], check=True)
         assert "spectrometer doctor" in nmr1.run("owners", status=1).stderr
     finally:
         etc.reload()
@@ -148,7 +151,7 @@ def test_removing_the_chip_ends_the_run_and_refuses_others(chip, nmr1, etc):
 
 
 def test_nobody_drives_the_pins_around_the_module(chip, root):
-    said = root.run("gpioset", chip.name, "4=1", status=1).stderr
+    said = root.run("gpioset", *CHIP_OPTION, chip.name, "4=1", status=1).stderr
     assert "busy" in said and chip.levels() == IDLE
 
 
