@@ -19,15 +19,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "boards/score.h"
+#include "boards/board.h"
 #include "formats/conf.h"
 #include "formats/flaw.h"
 #include "formats/pb.h"
 
 static struct spectrometer_state stored[SPECTROMETER_MAX_STORED];
 static struct spectrometer_state streamed[SPECTROMETER_FIFO_STATES];
-static struct score_source source = { .stored = stored, .streamed = streamed };
-static struct score score;
+static struct tree_source source = { .stored = stored, .streamed = streamed };
+static struct tree tree;
 static struct board board;
 static struct conf conf;
 
@@ -90,10 +90,10 @@ static int read_states(const char *path)
 
 static int read_program(const char *path)
 {
-	score_free(&score);
+	tree_free(&tree);
 	if (strstr(path, ".pb") ? read_pb(path) : read_states(path))
 		return -1;
-	return score_build(&score, &source, &board.cause);
+	return board_build_tree(&tree, source, &board.cause);
 }
 
 static void print_steps(uint64_t limit)
@@ -150,7 +150,7 @@ static void obey(const char *command, const char *argument)
 		return;
 	}
 	if (!strcmp(command, "progress")) {
-		struct tally done = score_progress(&score, number);
+		struct tree_progress done = tree_progress(&tree, number);
 
 		printf("ok %" PRIu64 " %" PRIu64 " %" PRIu64, done.ns,
 		       done.scans, done.experiments);
@@ -160,7 +160,7 @@ static void obey(const char *command, const char *argument)
 	if (!strcmp(command, "read"))
 		result = read_program(argument);
 	else if (!strcmp(command, "compile"))
-		result = board_compile(&board, &score, &conf.kernel,
+		result = board_compile(&board, &tree, &conf.kernel,
 				       !strcmp(argument, "triggered"));
 	else
 		result = call_driver(command);
@@ -191,7 +191,7 @@ int main(int argc, char **argv)
 		fflush(stdout);
 	}
 	board.settings.driver->close(&board);
-	score_free(&score);
+	tree_free(&tree);
 	conf_free(&conf);
 	return 0;
 }

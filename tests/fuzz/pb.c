@@ -15,10 +15,10 @@ static void check_edges(const struct program *program)
 	struct spectrometer_edge edge;
 	struct spm_step step;
 
-	spm_stepper_feed(&stepper, &program->stream[0]);
+	spm_stepper_feed(&stepper, &program->tree.source.streamed[0]);
 	for (int steps = 0; steps < MOST_STEPS; steps++) {
-		if (spm_stepper_next(&stepper, program->memory, &step) !=
-		    SPM_STEPPED) {
+		if (spm_stepper_next(&stepper, program->tree.source.stored,
+				     &step) != SPM_STEPPED) {
 			assert(program->summary.extent == PROGRAM_FINITE);
 			assert(program->summary.once.ns == now);
 			assert(!now || (edge_next(&walk, &edge) == EDGE_END &&

@@ -7,7 +7,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "boards/score.h"
+#include "boards/board.h"
 #include "boards/serial.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -61,12 +61,12 @@ static bool never(struct board *board)
 	return false;
 }
 
-static int run(struct board *board, const struct score *score)
+static int run(struct board *board, const struct tree *tree)
 {
 	const struct board_driver *driver = &prawndo_driver;
 	int state = BOARD_RUNNING;
 
-	if (driver->open(board) || driver->compile(board, score, false) ||
+	if (driver->open(board) || driver->compile(board, tree, false) ||
 	    driver->load(board) || driver->start(board))
 		return -1;
 	while (state == BOARD_RUNNING)
@@ -76,24 +76,24 @@ static int run(struct board *board, const struct score *score)
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
-	static const struct spectrometer_state pulse = { .duration_ns = 1000,
-							 .outputs = 1 };
-	const struct score_source source = { .streamed = &pulse,
-					     .nr_streamed = 1 };
+	static struct spectrometer_state pulse = { .duration_ns = 1000,
+						   .outputs = 1 };
+	const struct tree_source source = { .streamed = &pulse,
+					    .nr_streamed = 1 };
 	struct board board = {
 		.settings = { .driver = &prawndo_driver,
 			      .path = "pipe",
 			      .clock_hz = 100000000 },
 		.called_off = never,
 	};
-	struct score score = { 0 };
+	struct tree tree = { 0 };
 
 	script = bytes;
 	script_size = size;
-	assert(!score_build(&score, &source, &board.cause));
-	assert(!run(&board, &score) || *board.cause.text);
+	assert(!board_build_tree(&tree, source, &board.cause));
+	assert(!run(&board, &tree) || *board.cause.text);
 	assert_printable(board.cause.text, "");
 	prawndo_driver.close(&board);
-	score_free(&score);
+	tree_free(&tree);
 	return 0;
 }

@@ -32,7 +32,7 @@ static struct spectrometer_state fill_in(const struct sketch *sketch)
 	};
 }
 
-static void play(const struct score_source *source)
+static void play(const struct tree_source *source)
 {
 	struct spm_stepper stepper = { 0 };
 	struct spm_step step;
@@ -48,7 +48,7 @@ static void play(const struct score_source *source)
 	}
 }
 
-static void compile(const struct score_source *source)
+static void compile(const struct tree_source *source)
 {
 	static struct blaster_word blaster_words[BOARD_WORDS];
 	static struct prawn_word prawn_words[BOARD_WORDS];
@@ -63,15 +63,14 @@ static void compile(const struct score_source *source)
 				    .cause = &cause,
 				    .words = prawn_words,
 				    .capacity = BOARD_WORDS };
-	struct score score = { 0 };
+	struct tree tree = { 0 };
 
-	if (!score_build(&score, source, &cause)) {
-		assert(!blaster_compile(&blaster, &score, false) ||
-		       *cause.text);
+	if (!board_build_tree(&tree, *source, &cause)) {
+		assert(!blaster_compile(&blaster, &tree, false) || *cause.text);
 		cause.text[0] = '\0';
-		assert(!prawn_compile(&prawn, &score, false) || *cause.text);
+		assert(!prawn_compile(&prawn, &tree, false) || *cause.text);
 	}
-	score_free(&score);
+	tree_free(&tree);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -81,7 +80,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 		.shortest_ns = 1,
 		.features = SPECTROMETER_CAN_ALL,
 	};
-	static const struct spectrometer_state call = {
+	static struct spectrometer_state call = {
 		.op = SPECTROMETER_OP_CALL,
 		.count = 2,
 	};
@@ -99,7 +98,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 	if (spm_check_subprogram(states, count, &can, notes, &where)) {
 		assert(where < count);
 	} else {
-		const struct score_source source = { states, &call, count, 1 };
+		const struct tree_source source = { .stored = states,
+						    .streamed = &call,
+						    .nr_stored = count,
+						    .nr_streamed = 1 };
 
 		play(&source);
 		compile(&source);

@@ -9,7 +9,7 @@ from boards import pulseblaster
 from boards.bench import (BUILD, END_LOOP, LOOP, RETURN, RUNNING, SAMPLES,
                           STOPPED, VENDOR, WAITING, Driver, Failed, Generator,
                           assert_plays_as_shown, assert_same_play,
-                          bring_up_programs, call, state)
+                          bring_up_programs, call, shown_edges, state)
 from boards.standin import WAIT_MARK
 
 ENDLESS = "top: 1, 1 s\n2, 1 s, BRANCH, top\n"
@@ -51,6 +51,38 @@ def test_generated_files_have_the_edges_that_show_lists(bench):
     for seed in range(40):
         assert_plays_as_shown(board, driver,
                               Generator(seed, 24, True).pb_text())
+
+
+@pytest.mark.parametrize("round_ends_with", [
+    "a: 1, 1 us, LOOP, 3\n2, 1 us, END_LOOP\n",
+    "a: 1, 1 us, LONG_DELAY, 3\n",
+    "a: 1, 1 us, JSR, sub\n"])
+def test_a_round_that_is_entered_in_its_middle_plays_as_shown(
+        bench, round_ends_with):
+    board, driver = bench()
+    assert_plays_as_shown(
+        board, driver,
+        "0, 1 us, BRANCH, b\n" + round_ends_with +
+        "b: 4, 1 us, JSR, sub\n8, 1 us, BRANCH, a\nsub: 16, 1 us, RTS\n")
+
+
+def overlapping_routines(count):
+    """Calls each state of one long routine."""
+    return "".join([
+        *(f"0, 1 us, JSR, r{i}\n" for i in range(count)), "STOP\n",
+        *(f"r{i}: {i % 7}, 1 us\n" for i in range(count)), "1, 1 us, RTS\n"])
+
+
+def test_routines_that_run_into_each_other_play_as_shown(bench):
+    board, driver = bench()
+    assert_plays_as_shown(board, driver, overlapping_routines(8))
+
+
+def test_routines_too_tangled_for_a_board_can_still_be_shown(bench, tmp_path):
+    _, driver = bench()
+    with pytest.raises(Failed, match="routines come to more than 1048576"):
+        driver.read(overlapping_routines(1500))
+    assert len(shown_edges(tmp_path / "program.pb", 50)) == 50
 
 
 @pytest.mark.parametrize("short_pulses", [False, True])

@@ -140,7 +140,8 @@ static void multiplying_gives_the_sums_of_a_finite_program(void **unused)
 					 counted.experiments);
 			for (size_t i = 0; i < 3; i++) {
 				struct span_line line =
-					measure(used_lines[i], program.idle);
+					measure(used_lines[i],
+						program.tree.source.idle);
 
 				assert_int_equal(
 					once->line[used_lines[i]].on_ns,
@@ -169,7 +170,8 @@ an_endless_program_has_the_on_times_of_its_first_rounds(void **unused)
 		    count_up().ns > summary->once.ns + 2 * summary->round.ns) {
 			for (size_t i = 0; i < 3; i++) {
 				struct span_line line =
-					measure(used_lines[i], program.idle);
+					measure(used_lines[i],
+						program.tree.source.idle);
 
 				assert_int_equal(
 					summary_longest_on(summary,

@@ -25,3 +25,18 @@ uint64_t ns_until(uint64_t deadline)
 
 	return deadline > now ? deadline - now : 0;
 }
+
+static uint64_t scale(uint64_t value, uint64_t times, uint64_t over)
+{
+	return value / over * times + (value % over * times + over / 2) / over;
+}
+
+uint64_t ns_to_cycles(uint64_t ns, uint64_t clock_hz)
+{
+	return scale(ns, clock_hz, NS_PER_SECOND);
+}
+
+uint64_t cycles_to_ns(uint64_t cycles, uint64_t clock_hz)
+{
+	return scale(cycles, NS_PER_SECOND, clock_hz);
+}

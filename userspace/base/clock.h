@@ -10,4 +10,8 @@ uint64_t monotonic_ns(void);
 uint64_t ns_since(uint64_t then);
 uint64_t ns_until(uint64_t deadline);
 
+/* Both go to the nearest, halves up. The clock is at most 1 GHz. */
+uint64_t ns_to_cycles(uint64_t ns, uint64_t clock_hz);
+uint64_t cycles_to_ns(uint64_t cycles, uint64_t clock_hz);
+
 #endif

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "boards/board.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/units.h"
-#include "boards/score.h"
+
+#define MOST_WORK (1U << 20)
 
 int fail_because(struct cause *cause, const char *format, ...)
 {
@@ -21,32 +24,59 @@ int fail_because(struct cause *cause, const char *format, ...)
 	return -1;
 }
 
-static uint64_t scale(uint64_t value, uint64_t times, uint64_t over)
+int board_build_tree(struct tree *tree, struct tree_source source,
+		     struct cause *cause)
 {
-	return value / over * times + (value % over * times + over / 2) / over;
+	int error;
+
+	source.most_work = MOST_WORK;
+	error = tree_build(tree, &source);
+	if (error == -E2BIG)
+		return fail_because(
+			cause,
+			"the program's routines come to more than %u states",
+			MOST_WORK);
+	return error ? fail_because(cause, "%s", strerror(-error)) : 0;
 }
 
-uint64_t ns_to_cycles(uint64_t ns, uint64_t clock_hz)
+static int check_line(const struct program_summary *summary, unsigned int line,
+		      uint64_t limit_ns, struct cause *cause)
 {
-	return scale(ns, clock_hz, NS_PER_SECOND);
+	uint64_t longest_ns = summary_longest_on(summary, line);
+
+	if (longest_ns > limit_ns)
+		return fail_because(
+			cause,
+			"line %u would be on for %s, and its limit is %s", line,
+			longest_ns == SPAN_MAX ? "ever" :
+						 DURATION_TEXT(longest_ns),
+			DURATION_TEXT(limit_ns));
+	if ((summary->once.on_waiting | summary->round.on_waiting) >> line & 1)
+		return fail_because(
+			cause,
+			"line %u is on during a wait, so the board cannot keep to its limit of %s",
+			line, DURATION_TEXT(limit_ns));
+	return 0;
 }
 
-uint64_t cycles_to_ns(uint64_t cycles, uint64_t clock_hz)
-{
-	return scale(cycles, NS_PER_SECOND, clock_hz);
-}
-
-int board_compile(struct board *board, const struct score *score,
+int board_compile(struct board *board, const struct tree *tree,
 		  const struct spectrometer_backend_config *config,
 		  bool triggered)
 {
 	const struct board_driver *driver = board->settings.driver;
-	uint64_t clock_hz = driver->rounds_states ? board->settings.clock_hz :
-						    0;
+	struct tree_source source = tree->source;
+	struct tree as_played;
+	int err;
 
-	if (score_check_limits(score, config, clock_hz, &board->cause))
-		return -1;
-	return driver->compile(board, score, triggered);
+	source.idle = config->idle;
+	source.clock_hz = driver->rounds_states ? board->settings.clock_hz : 0;
+	err = board_build_tree(&as_played, source, &board->cause);
+	for (unsigned int i = 0; !err && i < SPECTROMETER_MAX_LINES; i++)
+		if (config->max_on_ns[i])
+			err = check_line(&as_played.summary, i,
+					 config->max_on_ns[i], &board->cause);
+	tree_free(&as_played);
+	return err ?: driver->compile(board, tree, triggered);
 }
 
 int board_check_idle_word(struct board *board)

@@ -10,8 +10,7 @@
 #include <spectrometer/portlock.h>
 #include <spectrometer/spectrometer.h>
 
-struct conf;
-struct score;
+#include "program/tree.h"
 
 /* Why something failed, in words for the user. */
 struct cause {
@@ -21,10 +20,6 @@ struct cause {
 /* Returns -1. %m works. */
 int fail_because(struct cause *cause, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
-
-/* Both go to the nearest, halves up. The clock is at most 1 GHz. */
-uint64_t ns_to_cycles(uint64_t ns, uint64_t clock_hz);
-uint64_t cycles_to_ns(uint64_t cycles, uint64_t clock_hz);
 
 /* It outlives the configuration, and can be copied and compared whole. */
 struct board_settings {
@@ -89,7 +84,7 @@ struct board_driver {
 	bool rounds_states;
 	bool shows_waits;
 	int (*open)(struct board *board);
-	int (*compile)(struct board *board, const struct score *score,
+	int (*compile)(struct board *board, const struct tree *tree,
 		       bool triggered);
 	int (*load)(struct board *board);
 	int (*start)(struct board *board);
@@ -102,8 +97,12 @@ struct board_driver {
 extern const struct board_driver pulseblaster_driver;
 extern const struct board_driver prawndo_driver;
 
+/* tree_build(), bounded so that it takes no long time. Needs tree_free() anyway. */
+int board_build_tree(struct tree *tree, struct tree_source source,
+		     struct cause *cause);
+
 /* The driver's compile(), for a run that keeps to the on-time limits. */
-int board_compile(struct board *board, const struct score *score,
+int board_compile(struct board *board, const struct tree *tree,
 		  const struct spectrometer_backend_config *config,
 		  bool triggered);
 

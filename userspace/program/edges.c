@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "program/edges.h"
 
-#include "program/body.h"
-
 static bool changes_nothing(const struct edge_walk *walk,
 			    const struct span *span)
 {
-	uint64_t on = walk->outputs ^ walk->program->idle;
+	uint64_t on = walk->outputs ^ walk->program->tree.source.idle;
 
 	return walk->changes && span->ever_on == on && span->ever_off == ~on;
 }
@@ -16,79 +14,55 @@ static void skip(struct edge_walk *walk, uint64_t ns, uint64_t times)
 	walk->time_ns = span_add(walk->time_ns, span_multiply(ns, times));
 }
 
-/* Once a state has been played: jumps over what it leads to, if that is quiet. */
-static void take_shortcut(struct edge_walk *walk)
+static void feed(struct edge_walk *walk, struct edge_frame *frame)
 {
-	struct spm_stepper *stepper = &walk->stepper;
-	struct spectrometer_state *state = &stepper->state;
-	struct body *const *bodies = walk->program->bodies + stepper->base;
-	const struct body *body;
+	struct spectrometer_state state = node_state(frame->node);
+	uint64_t times = state.strobe ? 1 : frame->node->times;
 
-	if (state->op == SPECTROMETER_OP_NEXT && !state->strobe) {
-		skip(walk, state->duration_ns, stepper->repeats);
-		stepper->repeats = 0;
-	} else if (state->op == SPECTROMETER_OP_LOOP && !state->strobe) {
-		uint32_t *passes = &stepper->loops[stepper->nr_loops - 1];
-
-		body = bodies[stepper->index + 1];
-		if (body && changes_nothing(walk, &body->span)) {
-			skip(walk, span_add(state->duration_ns, body->span.ns),
-			     *passes);
-			*passes = 0;
-		}
-	} else if (state->op == SPECTROMETER_OP_CALL) {
-		body = bodies[state->target];
-		if (body && changes_nothing(walk, &body->span)) {
-			skip(walk, body->span.ns, 1);
-			state->op = SPECTROMETER_OP_NEXT;
-		}
-	} else if (state->op == SPECTROMETER_OP_RETURN &&
-		   !stepper->nr_returns &&
-		   changes_nothing(walk, &bodies[0]->span)) {
-		skip(walk, bodies[0]->span.ns, stepper->calls);
-		stepper->calls = 0;
-	}
+	frame->begun += times;
+	state.duration_ns = span_multiply(state.duration_ns, times);
+	spm_stepper_feed(&walk->stepper, &state);
 }
 
-/* At the end of a fold: goes back to its start, unless it is done or quiet. */
-static void follow_fold(struct edge_walk *walk)
+/* Gives the stepper the next state. Returns false at the end of the tree. */
+static bool advance(struct edge_walk *walk)
 {
-	const struct program_fold *fold = &walk->program->folds[walk->fold];
+	if (!walk->depth)
+		walk->frames[walk->depth++].node =
+			walk->program->tree.root.first;
+	for (;;) {
+		struct edge_frame *frame = &walk->frames[walk->depth - 1];
+		const struct tree_node *node = frame->node;
 
-	if (walk->position == fold->end) {
-		uint64_t left = fold->times - ++walk->passes;
-
-		if (left && walk->changes != walk->pass_changes) {
-			walk->position = fold->first;
+		if (!node && walk->depth == 1)
+			return false;
+		if (!node) {
+			walk->depth--;
+		} else if (frame->begun == node->times) {
+			*frame = (struct edge_frame){ .node = node->next };
+		} else if (!node->body) {
+			feed(walk, frame);
+			return true;
+		} else if (node->times != PROGRAM_FOREVER &&
+			   changes_nothing(walk, &node->body->span)) {
+			skip(walk, node->body->span.ns,
+			     node->times - frame->begun);
+			frame->begun = node->times;
 		} else {
-			skip(walk, walk->time_ns - walk->pass_time_ns, left);
-			walk->passes = 0;
-			if (++walk->fold == walk->program->nr_folds)
-				return;
-			fold++;
+			frame->begun++;
+			walk->frames[walk->depth++] = (struct edge_frame){
+				.node = node->body->first
+			};
 		}
-	}
-	if (walk->position == fold->first) {
-		walk->pass_time_ns = walk->time_ns;
-		walk->pass_changes = walk->changes;
 	}
 }
 
 static bool next_step(struct edge_walk *walk, struct spm_step *step)
 {
-	const struct program *program = walk->program;
-	enum spm_stepped stepped;
-
-	while ((stepped = spm_stepper_next(&walk->stepper, program->memory,
-					   step)) == SPM_HUNGRY) {
-		if (walk->fold < program->nr_folds)
-			follow_fold(walk);
-		if (walk->position == program->nr_stream)
+	while (spm_stepper_next(&walk->stepper, NULL, step) == SPM_HUNGRY)
+		if (!advance(walk))
 			return false;
-		spm_stepper_feed(&walk->stepper,
-				 &program->stream[walk->position++]);
-	}
-	return stepped == SPM_STEPPED;
+	return true;
 }
 
 static bool is_steady(const struct edge_walk *walk)
@@ -126,8 +100,6 @@ enum edge_kind edge_next(struct edge_walk *walk, struct spectrometer_edge *edge)
 		walk->changes += changed;
 		walk->outputs = step.outputs;
 		skip(walk, step.duration_ns, 1);
-		if (!step.rest_ns)
-			take_shortcut(walk);
 		if (changed)
 			return EDGE_CHANGE;
 	}
@@ -136,7 +108,7 @@ enum edge_kind edge_next(struct edge_walk *walk, struct spectrometer_edge *edge)
 	if (walk->time_ns == SPAN_MAX)
 		return EDGE_OVERFLOW;
 	if (!walk->changes++) {
-		edge->outputs = walk->program->idle;
+		edge->outputs = walk->program->tree.source.idle;
 		return EDGE_CHANGE;
 	}
 	return walk->program->cut_short ? EDGE_UNKNOWN : EDGE_END;

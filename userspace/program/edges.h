@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/*
- * Lists a program's edges with the module's own stepper. Loops and calls in
- * which nothing changes are jumped over, so each edge comes promptly.
- */
+/* Lists a program's edges. Quiet loops are jumped over, so each comes promptly. */
 #ifndef PROGRAM_EDGES_H
 #define PROGRAM_EDGES_H
 
@@ -28,13 +25,12 @@ struct edge_walk {
 	uint64_t time_ns;
 	uint64_t outputs;
 	uint64_t changes;
-	/* The next streamed state, and the fold that holds or follows it */
-	uint32_t position;
-	uint32_t fold;
-	/* That fold's passes so far, and how things stood as this one began */
-	uint64_t passes;
-	uint64_t pass_time_ns;
-	uint64_t pass_changes;
+	/* The node being played at each depth, and its playings begun so far */
+	struct edge_frame {
+		const struct tree_node *node;
+		uint64_t begun;
+	} frames[TREE_MAX_DEPTH];
+	unsigned int depth;
 };
 
 enum edge_kind edge_next(struct edge_walk *walk,

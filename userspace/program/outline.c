@@ -11,143 +11,78 @@
 #include "base/units.h"
 
 struct sketch {
-	const struct program *program;
 	struct outline *outline;
-	struct spm_stepper stepper;
-	uint32_t position;
-	uint32_t fold;
-	bool in_round;
-	/* The brackets that are open: loops, a fold, a call and a repeat */
-	struct outline_bracket *open[SPECTROMETER_MAX_DEPTH + 3];
-	unsigned int depth;
+	uint64_t idle;
+	/* How many more to draw */
+	unsigned int scans;
 };
 
-static void open_bracket(struct sketch *sketch, uint64_t times)
+/* Call it only if there is more to draw. */
+static bool has_room(const struct sketch *sketch)
 {
 	struct outline *outline = sketch->outline;
-	struct outline_bracket *bracket = NULL;
 
-	if (times > 1) {
-		bracket = &outline->brackets[outline->nr_brackets++];
-		bracket->first = outline->nr_cells;
-		bracket->times = times;
-	}
-	sketch->open[sketch->depth++] = bracket;
+	outline->partial = !sketch->scans || outline->nr_cells == OUTLINE_CELLS;
+	return !outline->partial;
 }
 
-static void close_bracket(struct sketch *sketch)
+static void sketch_state(struct sketch *sketch, const struct tree_node *node)
 {
-	struct outline_bracket *bracket = sketch->open[--sketch->depth];
+	struct spectrometer_state state = node_state(node);
 	struct outline *outline = sketch->outline;
-
-	if (!bracket)
-		return;
-	bracket->end = outline->nr_cells;
-	if (outline->nr_levels <= bracket->level)
-		outline->nr_levels = bracket->level + 1;
-	for (unsigned int i = 0; i < sketch->depth; i++)
-		if (sketch->open[i] && sketch->open[i]->level <= bracket->level)
-			sketch->open[i]->level = bracket->level + 1;
-}
-
-/* Returns false at the end of the stream. */
-static bool feed(struct sketch *sketch)
-{
-	const struct program *program = sketch->program;
-	const struct program_fold *folds = program->folds;
-	const struct spectrometer_state *state;
-
-	if (sketch->position &&
-	    program->stream[sketch->position - 1].op == SPECTROMETER_OP_CALL)
-		close_bracket(sketch);
-	if (sketch->fold < program->nr_folds &&
-	    sketch->position == folds[sketch->fold].end) {
-		close_bracket(sketch);
-		sketch->fold++;
-	}
-	if (sketch->position == program->nr_stream)
-		return false;
-	if (sketch->fold < program->nr_folds &&
-	    sketch->position == folds[sketch->fold].first)
-		open_bracket(sketch, folds[sketch->fold].times);
-
-	state = &program->stream[sketch->position++];
-	spm_stepper_feed(&sketch->stepper, state);
-	if (state->op == SPECTROMETER_OP_CALL) {
-		open_bracket(sketch, state->count);
-		sketch->stepper.calls = 0;
-	}
-	return true;
-}
-
-/* Turns a state's repeats into brackets. Returns false once it has come round. */
-static bool begin_state(struct sketch *sketch)
-{
-	const struct program *program = sketch->program;
-	struct spm_stepper *stepper = &sketch->stepper;
-
-	if (stepper->stored && stepper->index == program->round_start) {
-		if (sketch->in_round)
-			return false;
-		sketch->in_round = true;
-		open_bracket(sketch, PROGRAM_FOREVER);
-	}
-	if (stepper->state.op == SPECTROMETER_OP_LOOP) {
-		bool closes =
-			program->bodies[stepper->base + stepper->index + 1];
-
-		open_bracket(sketch, closes ? stepper->state.count : 1);
-		stepper->loops[stepper->nr_loops - 1] = 0;
-	}
-	open_bracket(sketch, stepper->repeats + 1ULL);
-	stepper->repeats = 0;
-	return true;
-}
-
-static void end_state(struct sketch *sketch)
-{
-	close_bracket(sketch);
-	if (sketch->stepper.state.op == SPECTROMETER_OP_END_LOOP)
-		close_bracket(sketch);
-}
-
-static bool next_step(struct sketch *sketch, struct spm_step *step)
-{
-	enum spm_stepped stepped;
-
-	do
-		stepped = spm_stepper_next(&sketch->stepper,
-					   sketch->program->memory, step);
-	while (stepped == SPM_HUNGRY && feed(sketch));
-	return stepped == SPM_STEPPED;
-}
-
-static void sketch_cells(struct outline *outline, const struct program *program,
-			 unsigned int scans)
-{
-	struct sketch sketch = { .program = program, .outline = outline };
-	bool between_states = true;
+	struct spm_stepper stepper = { 0 };
 	struct spm_step step;
 
-	while (next_step(&sketch, &step)) {
+	spm_stepper_feed(&stepper, &state);
+	while (spm_stepper_next(&stepper, NULL, &step) == SPM_STEPPED &&
+	       has_room(sketch)) {
 		bool ends_scan = step.conditions & SPECTROMETER_COND_SCAN;
 
-		outline->partial = !scans || outline->nr_cells == OUTLINE_CELLS;
-		if (outline->partial ||
-		    (between_states && !begin_state(&sketch)))
-			break;
 		outline->cells[outline->nr_cells++] = (struct outline_cell){
 			.ns = step.duration_ns,
-			.on = step.outputs ^ program->idle,
+			.on = step.outputs ^ sketch->idle,
 			.ends_scan = ends_scan,
 		};
-		scans -= ends_scan;
-		between_states = !step.rest_ns;
-		if (between_states)
-			end_state(&sketch);
+		sketch->scans -= ends_scan;
 	}
-	while (sketch.depth)
-		close_bracket(&sketch);
+}
+
+/* Draws each node of a list once. Returns how many levels of brackets it has. */
+static unsigned int sketch_nodes(struct sketch *sketch,
+				 const struct tree_node *node)
+{
+	struct outline *outline = sketch->outline;
+	unsigned int levels = 0;
+
+	for (; node && has_room(sketch); node = node->next) {
+		struct outline_bracket *bracket =
+			node->times > 1 ?
+				&outline->brackets[outline->nr_brackets++] :
+				NULL;
+		unsigned int first = outline->nr_cells, inner = 0;
+
+		if (node->body)
+			inner = sketch_nodes(sketch, node->body->first);
+		else
+			sketch_state(sketch, node);
+		if (bracket)
+			*bracket = (struct outline_bracket){
+				first, outline->nr_cells, node->times, inner++
+			};
+		levels = MAX(levels, inner);
+	}
+	return levels;
+}
+
+static void sketch_cells(struct outline *outline, const struct tree *tree,
+			 unsigned int scans)
+{
+	struct sketch sketch = { outline, tree->source.idle, scans };
+
+	outline->nr_levels = sketch_nodes(&sketch, tree->root.first);
+	/* A jump back leads on to further scans. */
+	if (tree->summary.extent == PROGRAM_ENDLESS && !tree->source.nr_folds)
+		has_room(&sketch);
 }
 
 /* Four figures, with an exponent only where the zeros would be hard to count */
@@ -192,7 +127,7 @@ static void choose_rows(struct outline *outline, const struct program *program,
 	for (unsigned int line = 0; line < SPECTROMETER_MAX_LINES; line++) {
 		struct outline_row *row = &outline->rows[outline->nr_rows];
 		const char *name = conf->line_names[line];
-		bool low = program->idle >> line & 1;
+		bool low = program->tree.source.idle >> line & 1;
 
 		if (!(lines >> line & 1)) {
 			group = NULL;
@@ -268,7 +203,7 @@ struct outline *outline_make(const struct program *program,
 		free(outline);
 		return NULL;
 	}
-	sketch_cells(outline, program, options->scans ?: 1);
+	sketch_cells(outline, &program->tree, options->scans ?: 1);
 	choose_rows(outline, program, options->conf);
 	return outline;
 }

@@ -50,14 +50,12 @@ static void play_strobed(struct span *span,
 }
 
 void span_play(struct span *span, const struct spectrometer_state *state,
-	       uint64_t idle)
+	       uint64_t times, uint64_t idle)
 {
 	uint64_t on = state->outputs ^ idle;
-	uint64_t times = 1;
 
-	if (state->op == SPECTROMETER_OP_NEXT && state->count)
-		times = state->count;
-
+	if (!span->waits)
+		span->first_wait_ns = span->ns;
 	if (state->strobe)
 		play_strobed(span, state, on, times);
 	else
@@ -107,6 +105,8 @@ void span_append(struct span *span, const struct span *next, uint64_t times)
 		raise_to(&line->longest_ns, added.longest_ns);
 	}
 
+	if (!span->waits)
+		span->first_wait_ns = span_add(span->ns, next->first_wait_ns);
 	span->ns = span_add(span->ns, span_multiply(next->ns, times));
 	span->scans = span_add(span->scans, span_multiply(next->scans, times));
 	span->experiments = span_add(span->experiments,

@@ -28,6 +28,8 @@ struct span {
 	uint64_t scans;
 	uint64_t experiments;
 	uint64_t waits;
+	/* The time before the first wait, if there is one */
+	uint64_t first_wait_ns;
 	/* Lines that are ever on, ever off, on in a wait, and on at the end */
 	uint64_t ever_on;
 	uint64_t ever_off;
@@ -39,9 +41,9 @@ struct span {
 uint64_t span_add(uint64_t a, uint64_t b);
 uint64_t span_multiply(uint64_t a, uint64_t b);
 
-/* Appends a state with its repeats. It must be one that takes time. */
+/* Appends a state, @times times. It must be one that takes time. */
 void span_play(struct span *span, const struct spectrometer_state *state,
-	       uint64_t idle);
+	       uint64_t times, uint64_t idle);
 
 void span_append(struct span *span, const struct span *next, uint64_t times);
 

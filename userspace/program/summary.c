@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "base/units.h"
-#include "program/program.h"
+#include "program/summary.h"
 
 static bool has_known_end(const struct program_summary *summary)
 {

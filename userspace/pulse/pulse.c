@@ -11,7 +11,7 @@
 #include "formats/flaw.h"
 #include "formats/symbols.h"
 #include "frontend/options.h"
-#include "program/executable.h"
+#include "program/description.h"
 #include "program/files.h"
 #include "pulse/private.h"
 

@@ -12,8 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "program/body.h"
-#include "program/executable.h"
+#include "program/description.h"
 #include "pulse/private.h"
 
 /* A sequence that is still going after this many may never end. */
@@ -22,32 +21,33 @@
 #define MAX_KEPT_STATES (1U << 20)
 
 static struct program program;
+static struct tree_source *const kept = &program.tree.source;
 static uint32_t room;
 static uint32_t rehearsed;
 static int description_fd;
 
 static void borrow_memory(void)
 {
-	program.memory = context.memory.states;
-	program.nr_memory = context.memory.count;
+	kept->stored = context.memory.states;
+	kept->nr_stored = context.memory.count;
 }
 
 static void add_up(struct span *span, const struct spectrometer_state *state)
 {
 	borrow_memory();
-	if (body_play_streamed(&program, span, state))
+	if (tree_add_up(&program.tree, span, state))
 		context_fail(STATUS_FAILED, "out of memory");
 }
 
 static bool keep(const struct spectrometer_state *states, uint32_t count)
 {
-	if (count > room - program.nr_stream)
+	if (count > room - kept->nr_streamed)
 		program.cut_short = true;
 	if (program.cut_short)
 		return false;
-	memcpy(program.stream + program.nr_stream, states,
+	memcpy(kept->streamed + kept->nr_streamed, states,
 	       count * sizeof(*states));
-	program.nr_stream += count;
+	kept->nr_streamed += count;
 	return true;
 }
 
@@ -63,14 +63,14 @@ static void rehearse_put(const struct spectrometer_state *state)
 
 static void rehearse_repeat(const struct block *block, uint64_t times)
 {
-	uint32_t first = program.nr_stream;
+	uint32_t first = kept->nr_streamed;
 	struct span pass = { 0 };
 
 	for (uint32_t i = 0; i < block->count; i++)
 		add_up(&pass, &block->states[i]);
 	if (keep(block->states, block->count))
-		program.folds[program.nr_folds++] =
-			(struct program_fold){ first, program.nr_stream,
+		kept->folds[kept->nr_folds++] =
+			(struct program_fold){ first, kept->nr_streamed,
 					       times };
 
 	if (times == PROGRAM_FOREVER) {
@@ -118,20 +118,16 @@ static _Noreturn void rehearse(void (*sequence)(void), int fd,
 			       uint32_t states_to_keep)
 {
 	static const struct sink sink = { rehearse_put, rehearse_repeat };
+	struct tree_source source = { .idle = context.conf.kernel.idle };
 
 	context.showing = true;
 	description_fd = fd;
 	room = states_to_keep;
 	/* Pages that are never touched cost nothing. */
-	program = (struct program){
-		.idle = context.conf.kernel.idle,
-		.bodies =
-			calloc(SPECTROMETER_MAX_STORED, sizeof(struct body *)),
-		.stream = calloc(room + 1, sizeof(*program.stream)),
-		.folds = calloc(room + 1, sizeof(*program.folds)),
-	};
-	if (on_exit(leave_early, NULL) || !program.bodies || !program.stream ||
-	    !program.folds)
+	source.streamed = calloc(room + 1, sizeof(*source.streamed));
+	source.folds = calloc(room + 1, sizeof(*source.folds));
+	if (on_exit(leave_early, NULL) || !source.streamed || !source.folds ||
+	    tree_build(&program.tree, &source))
 		context_fail(STATUS_FAILED, "out of memory");
 	context_call_sequence(sequence, &sink);
 	conclude();

@@ -5,8 +5,8 @@
  */
 #include "boards/prawndo/code.h"
 
+#include "base/clock.h"
 #include "base/units.h"
-#include "program/span.h"
 
 #define MAX_CYCLES UINT32_MAX
 /* Bounds the time spent on loops that are long and change little. */
@@ -14,6 +14,7 @@
 
 struct unroller {
 	struct prawn_code *code;
+	const struct tree *tree;
 	bool pass_wait;
 	/* The stretch that is still open */
 	uint64_t outputs;
@@ -90,13 +91,13 @@ static int play(struct unroller *unroller,
 		    state->duration_ns - state->strobe_ns);
 }
 
-static int unroll(struct unroller *unroller, const struct passage *passage);
+static int unroll(struct unroller *unroller, const struct tree_body *body);
 
-static int unroll_item(struct unroller *unroller, const struct item *item)
+static int unroll_node(struct unroller *unroller, const struct tree_node *node)
 {
-	const struct spectrometer_state *state = item->state;
-	const struct passage *body = item->body;
-	bool single = item->kind == ITEM_STATE;
+	const struct spectrometer_state *state = node->state;
+	const struct tree_body *body = node->body;
+	bool single = node->kind == NODE_STATE;
 
 	if (++unroller->visits > MAX_VISITS)
 		return fail_because(
@@ -104,37 +105,42 @@ static int unroll_item(struct unroller *unroller, const struct item *item)
 			"the program has too many states to unroll for the PrawnDO");
 	if (single && state_is_plain(state))
 		return hold(unroller, state->outputs,
-			    span_multiply(state->duration_ns, item->times));
-	if (!single && body->steady)
-		return hold(unroller, body->outputs,
-			    span_multiply(body->tally.ns, item->times));
+			    span_multiply(state->duration_ns, node->times));
+	if (!single && !body->span.waits &&
+	    !(body->span.ever_on & body->span.ever_off))
+		return hold(unroller,
+			    body->span.ever_on ^ unroller->tree->source.idle,
+			    span_multiply(body->span.ns, node->times));
 
 	/* Each pass takes an instruction, so the capacity bounds this. */
-	for (uint64_t i = 0; i < item->times; i++)
+	for (uint64_t i = 0; i < node->times; i++)
 		if (single ? play(unroller, state) : unroll(unroller, body))
 			return -1;
 	return 0;
 }
 
-static int unroll(struct unroller *unroller, const struct passage *passage)
+static int unroll(struct unroller *unroller, const struct tree_body *body)
 {
-	for (uint32_t i = 0; i < passage->count; i++)
-		if (unroll_item(unroller, &passage->items[i]))
+	for (const struct tree_node *node = body->first; node;
+	     node = node->next)
+		if (unroll_node(unroller, node))
 			return -1;
 	return 0;
 }
 
-int prawn_compile(struct prawn_code *code, const struct score *score,
+int prawn_compile(struct prawn_code *code, const struct tree *tree,
 		  bool triggered)
 {
-	struct unroller unroller = { .code = code, .pass_wait = triggered };
+	struct unroller unroller = { .code = code,
+				     .tree = tree,
+				     .pass_wait = triggered };
 
 	code->count = 0;
-	if (score->root->ending == PASSAGE_ENDLESS)
+	if (tree->summary.extent == PROGRAM_ENDLESS)
 		return fail_because(
 			code->cause,
 			"the program is endless, and the PrawnDO cannot jump; use a counted loop");
-	if (unroll(&unroller, score->root) || close_stretch(&unroller) ||
+	if (unroll(&unroller, &tree->root) || close_stretch(&unroller) ||
 	    push(code, code->idle, 0))
 		return -1;
 	return push(code, code->idle, 0);

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* Unrolls a score into PrawnDO instructions. */
+/* Unrolls a tree into PrawnDO instructions. */
 #ifndef BOARDS_PRAWNDO_CODE_H
 #define BOARDS_PRAWNDO_CODE_H
 
-#include "boards/score.h"
+#include "boards/board.h"
 
 #define PRAWN_LINES 0xffffU
 #define PRAWN_SHORTEST_CYCLES 5
@@ -24,7 +24,7 @@ struct prawn_code {
 };
 
 /* Replaces the words. @triggered is as in struct board_driver. */
-int prawn_compile(struct prawn_code *code, const struct score *score,
+int prawn_compile(struct prawn_code *code, const struct tree *tree,
 		  bool triggered);
 
 #endif

@@ -214,12 +214,11 @@ static int open_board(struct board *board)
 	return identify(board) || set_clock(board) ? -1 : 0;
 }
 
-static int compile(struct board *board, const struct score *score,
-		   bool triggered)
+static int compile(struct board *board, const struct tree *tree, bool triggered)
 {
 	struct prawndo *prawn = board->data;
 
-	return prawn_compile(&prawn->code, score, triggered);
+	return prawn_compile(&prawn->code, tree, triggered);
 }
 
 static int transfer(struct prawndo *prawn, uint32_t first, uint32_t count)

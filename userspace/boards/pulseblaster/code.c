@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Lays a score out in a PulseBlaster's memory: the stream, then the routines.
+ * Lays a tree out in a PulseBlaster's memory: the stream, then the routines.
  *
  * The board has no jump that takes no time, so every LOOP, END_LOOP, JSR, RTS
  * and BRANCH rides on a state. A program that was written for the board comes
@@ -13,12 +13,12 @@
 
 #include "kmod/sequence/sequence.h"
 
-/* A passage from its first item on, or from its second */
+/* A body from its first node on, or from its second */
 #define ENTRIES 2
 
 struct routine {
 	/* NULL until it is called */
-	const struct passage *passage;
+	const struct tree_node *first;
 	uint32_t address;
 	/* The one that was first called after this */
 	struct routine *next;
@@ -30,51 +30,52 @@ struct layout {
 	bool triggered;
 	/* Subprograms become routines, which saves words and costs a level. */
 	bool sharing;
-	/* ENTRIES for each passage. Until the end, a JSR's data indexes this. */
+	/* ENTRIES for each body. Until the end, a JSR's data indexes this. */
 	struct routine *routines;
 	struct routine *first_called;
 	struct routine **last_called;
 };
 
-static int lay_item(struct layout *layout, const struct item *item);
+static int lay_node(struct layout *layout, const struct tree_node *node);
 
-static int lay_passage(struct layout *layout, const struct passage *passage,
-		       uint32_t from)
+/* From @node to before @end, which is NULL for the whole list */
+static int lay_nodes(struct layout *layout, const struct tree_node *node,
+		     const struct tree_node *end)
 {
-	for (uint32_t i = from; i < passage->count; i++)
-		if (lay_item(layout, &passage->items[i]))
+	for (; node != end; node = node->next)
+		if (lay_node(layout, node))
 			return -1;
 	return 0;
 }
 
-/* Spells out a few playings of an item. */
-static int lay_plainly(struct layout *layout, const struct item *item,
+/* Spells out a few playings of a node. */
+static int lay_plainly(struct layout *layout, const struct tree_node *node,
 		       uint32_t times)
 {
 	for (uint32_t i = 0; i < times; i++)
-		if (item->kind == ITEM_STATE ?
-			    blaster_play(layout->code, item->state, 1) :
-			    lay_passage(layout, item->body, 0))
+		if (node->kind == NODE_STATE ?
+			    blaster_play(layout->code, node->state, 1) :
+			    lay_nodes(layout, node->body->first, NULL))
 			return -1;
 	return 0;
 }
 
 /* How many playings make a pass, given that a loop needs two words. */
 static uint32_t playings_in_pass(const struct layout *layout,
-				 const struct item *item)
+				 const struct tree_node *node)
 {
-	if (item->kind != ITEM_STATE && item->body->count == 1)
-		item = &item->body->items[0];
-	if (item->kind != ITEM_STATE)
+	if (node->kind != NODE_STATE && !node->body->first->next)
+		node = node->body->first;
+	if (node->kind != NODE_STATE)
 		return 1;
-	return blaster_divisible(layout->code, item->state) ? 1 : 2;
+	return blaster_divisible(layout->code, node->state) ? 1 : 2;
 }
 
-static int lay_repeat(struct layout *layout, const struct item *item,
+static int lay_repeat(struct layout *layout, const struct tree_node *node,
 		      uint64_t times);
 
 /* One loop of @count passes, each of which is @each playings. */
-static int lay_loop(struct layout *layout, const struct item *item,
+static int lay_loop(struct layout *layout, const struct tree_node *node,
 		    uint32_t count, uint64_t each)
 {
 	struct blaster_code *code = layout->code;
@@ -82,55 +83,77 @@ static int lay_loop(struct layout *layout, const struct item *item,
 
 	code->opening = count;
 	/* The last playing is apart, as an inner loop's end is taken. */
-	if (lay_repeat(layout, item, each - 1) || lay_plainly(layout, item, 1))
+	if (lay_repeat(layout, node, each - 1) || lay_plainly(layout, node, 1))
 		return -1;
 	return blaster_close(code, BLASTER_END_LOOP, start);
 }
 
-static int lay_repeat(struct layout *layout, const struct item *item,
+static int lay_repeat(struct layout *layout, const struct tree_node *node,
 		      uint64_t times)
 {
 	struct blaster_code *code = layout->code;
-	uint32_t each = playings_in_pass(layout, item);
+	uint32_t each = playings_in_pass(layout, node);
 
 	/* The next word is spoken for, so it cannot open this loop. */
 	if (times && (code->opening || (layout->triggered && !code->count))) {
-		if (lay_plainly(layout, item, 1))
+		if (lay_plainly(layout, node, 1))
 			return -1;
 		times--;
 	}
 	if (times / each > BLASTER_MAX_COUNT) {
-		if (lay_loop(layout, item, times / BLASTER_MAX_COUNT,
+		if (lay_loop(layout, node, times / BLASTER_MAX_COUNT,
 			     BLASTER_MAX_COUNT))
 			return -1;
 		times %= BLASTER_MAX_COUNT;
 	}
 	if (times / each > 1) {
-		if (lay_loop(layout, item, times / each, each))
+		if (lay_loop(layout, node, times / each, each))
 			return -1;
 		times %= each;
 	}
-	return lay_plainly(layout, item, times);
+	return lay_plainly(layout, node, times);
 }
 
-static int lay_round(struct layout *layout, const struct item *item)
+/* A state that is played once, and makes no call */
+static bool can_carry_branch(const struct tree_node *node)
 {
-	uint32_t start = layout->code->count;
+	return node->kind == NODE_STATE && node->times == 1 &&
+	       !(node->next && node->next->kind == NODE_ROUTINE);
+}
 
-	if (lay_plainly(layout, item, 1))
+/*
+ * A round that was entered in its middle may end with no state to carry the
+ * BRANCH. It is then turned: it does have one, the JUMP.
+ */
+static int lay_round(struct layout *layout, const struct tree_node *first)
+{
+	const struct tree_node *last = first, *cut = first;
+	uint32_t start;
+
+	while (last->next)
+		last = last->next;
+	if (!can_carry_branch(last)) {
+		while (!can_carry_branch(cut))
+			cut = cut->next;
+		cut = cut->next;
+	}
+	if (lay_nodes(layout, first, cut))
+		return -1;
+	start = layout->code->count;
+	if (lay_nodes(layout, cut, NULL) || lay_nodes(layout, first, cut))
 		return -1;
 	return blaster_close(layout->code, BLASTER_BRANCH, start);
 }
 
 /* The state that has just been laid makes the call. */
-static int lay_call(struct layout *layout, const struct passage *passage,
+static int lay_call(struct layout *layout, const struct tree_body *body,
 		    uint32_t from)
 {
-	uint32_t index = passage->number * ENTRIES + from;
+	uint32_t index = body->number * ENTRIES + from;
 	struct routine *routine = &layout->routines[index];
 
-	if (!routine->passage) {
-		routine->passage = passage;
+	if (!routine->first) {
+		routine->first = from ? body->first->next : body->first;
 		*layout->last_called = routine;
 		layout->last_called = &routine->next;
 	}
@@ -138,33 +161,33 @@ static int lay_call(struct layout *layout, const struct passage *passage,
 }
 
 /* A streamed call has no state of its own, so it borrows a neighbour. */
-static int lay_shared(struct layout *layout, const struct passage *body)
+static int lay_shared(struct layout *layout, const struct tree_body *body)
 {
 	const struct blaster_code *code = layout->code;
-	const struct item *first = &body->items[0];
+	const struct tree_node *first = body->first;
 
-	if (body->count < 2)
-		return lay_passage(layout, body, 0);
+	if (!first->next)
+		return lay_nodes(layout, first, NULL);
 	if (code->count && code->words[code->count - 1].op == BLASTER_CONTINUE)
 		return lay_call(layout, body, 0);
-	if (first->kind != ITEM_STATE || first->times > 1 ||
-	    !state_is_plain(first->state) || first[1].kind == ITEM_ROUTINE)
-		return lay_passage(layout, body, 0);
-	return lay_item(layout, first) ? -1 : lay_call(layout, body, 1);
+	if (first->kind != NODE_STATE || first->times > 1 ||
+	    !state_is_plain(first->state) || first->next->kind == NODE_ROUTINE)
+		return lay_nodes(layout, first, NULL);
+	return lay_node(layout, first) ? -1 : lay_call(layout, body, 1);
 }
 
-static int lay_item(struct layout *layout, const struct item *item)
+static int lay_node(struct layout *layout, const struct tree_node *node)
 {
-	if (item->kind == ITEM_STATE && state_is_plain(item->state))
-		return blaster_play(layout->code, item->state, item->times);
-	if (item->kind == ITEM_ROUTINE)
-		return lay_call(layout, item->body, 0);
-	if (item->kind == ITEM_SUBPROGRAM && layout->sharing &&
-	    item->times == 1 && item->body->callers > 1)
-		return lay_shared(layout, item->body);
-	if (item->times == SCORE_FOREVER)
-		return lay_round(layout, item);
-	return lay_repeat(layout, item, item->times);
+	if (node->kind == NODE_STATE && state_is_plain(node->state))
+		return blaster_play(layout->code, node->state, node->times);
+	if (node->kind == NODE_ROUTINE)
+		return lay_call(layout, node->body, 0);
+	if (node->kind == NODE_SUBPROGRAM && layout->sharing &&
+	    node->times == 1 && node->body->callers > 1)
+		return lay_shared(layout, node->body);
+	if (node->times == PROGRAM_FOREVER)
+		return lay_round(layout, node->body->first);
+	return lay_repeat(layout, node, node->times);
 }
 
 static int lay_routines(struct layout *layout)
@@ -174,8 +197,7 @@ static int lay_routines(struct layout *layout)
 	for (struct routine *routine = layout->first_called; routine;
 	     routine = routine->next) {
 		routine->address = code->count;
-		if (lay_passage(layout, routine->passage,
-				(routine - layout->routines) % ENTRIES) ||
+		if (lay_nodes(layout, routine->first, NULL) ||
 		    blaster_close(code, BLASTER_RTS, 0))
 			return -1;
 	}
@@ -186,14 +208,15 @@ static int lay_routines(struct layout *layout)
 	return 0;
 }
 
-static int lay_out(struct blaster_code *code, const struct score *score,
+static int lay_out(struct blaster_code *code, const struct tree *tree,
 		   bool triggered, bool sharing)
 {
 	struct layout layout = {
 		.code = code,
-		.triggered = triggered && !score->root->first_wait_ns,
+		.triggered = triggered && tree->root.span.waits &&
+			     !tree->root.span.first_wait_ns,
 		.sharing = sharing,
-		.routines = calloc(score->nr_passages,
+		.routines = calloc(tree->nr_bodies + 1,
 				   ENTRIES * sizeof(struct routine)),
 		.last_called = &layout.first_called,
 	};
@@ -207,8 +230,8 @@ static int lay_out(struct blaster_code *code, const struct score *score,
 		return -1;
 	}
 
-	err = lay_passage(&layout, score->root, 0);
-	if (!err && score->root->ending != PASSAGE_ENDLESS)
+	err = lay_nodes(&layout, tree->root.first, NULL);
+	if (!err && tree->summary.extent != PROGRAM_ENDLESS)
 		err = blaster_stop(code);
 	if (!err)
 		err = lay_routines(&layout);
@@ -289,12 +312,12 @@ static int check_nesting(const struct blaster_code *code)
 	return err;
 }
 
-int blaster_compile(struct blaster_code *code, const struct score *score,
+int blaster_compile(struct blaster_code *code, const struct tree *tree,
 		    bool triggered)
 {
-	int err = lay_out(code, score, triggered, false);
+	int err = lay_out(code, tree, triggered, false);
 
 	if (code->full)
-		err = lay_out(code, score, triggered, true);
+		err = lay_out(code, tree, triggered, true);
 	return err ? err : check_nesting(code);
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* Turns a score into PulseBlaster instructions. */
+/* Turns a tree into PulseBlaster instructions. */
 #ifndef BOARDS_PULSEBLASTER_CODE_H
 #define BOARDS_PULSEBLASTER_CODE_H
 
-#include "boards/score.h"
+#include "boards/board.h"
 
 /* The vendor's opcodes */
 enum blaster_op {
@@ -45,7 +45,7 @@ struct blaster_code {
 };
 
 /* Replaces the words. @triggered is as in struct board_driver. */
-int blaster_compile(struct blaster_code *code, const struct score *score,
+int blaster_compile(struct blaster_code *code, const struct tree *tree,
 		    bool triggered);
 
 /*

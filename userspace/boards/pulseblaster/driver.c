@@ -277,12 +277,11 @@ static int open_board(struct board *board)
 	return make_idle(board);
 }
 
-static int compile(struct board *board, const struct score *score,
-		   bool triggered)
+static int compile(struct board *board, const struct tree *tree, bool triggered)
 {
 	struct pulseblaster *blaster = board->data;
 
-	return blaster_compile(&blaster->code, score, triggered);
+	return blaster_compile(&blaster->code, tree, triggered);
 }
 
 static int load(struct board *board)

@@ -2,9 +2,9 @@
 /* Fits states to the PulseBlaster's words, each of which has one opcode. */
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/units.h"
 #include "boards/pulseblaster/code.h"
-#include "program/span.h"
 
 /* A word lasts this much longer than its delay field says. */
 #define OVERHEAD_CYCLES 3

@@ -51,7 +51,7 @@ static int list_edges(const struct show *show)
 		return cli_fail(
 			STATUS_FAILED,
 			"%s: the list stops here: only the first %u states that do not repeat are kept",
-			show->path, show->program.nr_stream);
+			show->path, show->program.tree.source.nr_streamed);
 	return kind == EDGE_OVERFLOW ? report_overflow(show) : STATUS_DONE;
 }
 
@@ -75,7 +75,7 @@ static int write_vcd(const struct show *show, FILE *file)
 	     written++)
 		vcd_edge(&vcd, edge.time_ns, edge.outputs);
 	if (kind == EDGE_END)
-		vcd_edge(&vcd, edge.time_ns, show->program.idle);
+		vcd_edge(&vcd, edge.time_ns, show->program.tree.source.idle);
 	if (kind == EDGE_END || kind == EDGE_STEADY)
 		return vcd_end(&vcd, edge.time_ns, NULL);
 

@@ -9,14 +9,14 @@
 
 #include <spectrometer/client.h>
 
-#include "boards/score.h"
+#include "boards/board.h"
 
 struct player_run {
 	/* 0 for none */
 	uint64_t id;
 	/* The subprograms, then the stream */
 	struct spectrometer_state *states;
-	struct score score;
+	struct tree tree;
 	uint64_t triggers;
 	/* The board tells no position, so it is reckoned by the host's clock. */
 	uint64_t played_ns;

@@ -34,8 +34,9 @@ static void report(struct player *player, enum spectrometer_report_kind kind,
 	const struct player_run *run = &player->run;
 	struct spectrometer_report report = { .run = run->id, .kind = kind };
 
-	if (run->score.root) {
-		struct tally done = score_progress(&run->score, run->played_ns);
+	if (run->tree.root.first) {
+		struct tree_progress done =
+			tree_progress(&run->tree, run->played_ns);
 
 		report.played_ns = done.ns;
 		report.scans = done.scans;
@@ -49,7 +50,7 @@ static void end_run(struct player *player, enum spectrometer_report_kind kind,
 		    const char *message)
 {
 	report(player, kind, message);
-	score_free(&player->run.score);
+	tree_free(&player->run.tree);
 	free(player->run.states);
 	player->run = (struct player_run){ 0 };
 }
@@ -134,21 +135,22 @@ static void recover(struct player *player)
 static void reckon(struct player *player, enum board_state state)
 {
 	struct player_run *run = &player->run;
-	const struct passage *root = run->score.root;
+	const struct span *whole = &run->tree.root.span;
+	uint64_t first_wait_ns = whole->waits ? whole->first_wait_ns : SPAN_MAX;
 	uint64_t now = monotonic_ns();
 	/* Beyond this there is no telling how far it has come. */
-	uint64_t limit = root->tally.ns ? root->tally.ns - 1 : 0;
+	uint64_t limit = whole->ns ? whole->ns - 1 : 0;
 
-	if (!driver_of(player)->shows_waits && root->first_wait_ns < limit)
-		limit = root->first_wait_ns;
+	if (!driver_of(player)->shows_waits && first_wait_ns < limit)
+		limit = first_wait_ns;
 	if (state == BOARD_RUNNING && run->state == BOARD_RUNNING)
 		run->played_ns += now - run->polled_ns;
-	if (state == BOARD_WAITING && run->played_ns < root->first_wait_ns)
-		run->played_ns = root->first_wait_ns;
+	if (state == BOARD_WAITING && run->played_ns < first_wait_ns)
+		run->played_ns = first_wait_ns;
 	if (run->played_ns > limit)
 		run->played_ns = limit;
 	if (state == BOARD_STOPPED)
-		run->played_ns = root->tally.ns;
+		run->played_ns = whole->ns;
 	run->state = state;
 	run->polled_ns = now;
 }
@@ -173,7 +175,7 @@ static int fetch(struct player *player, const struct spectrometer_order *order)
 {
 	struct spectrometer_state *states = calloc(
 		order->nr_stored + order->nr_streamed + 1, sizeof(*states));
-	struct score_source source = {
+	struct tree_source source = {
 		.stored = states,
 		.nr_stored = order->nr_stored,
 		.nr_streamed = order->nr_streamed,
@@ -193,7 +195,8 @@ static int fetch(struct player *player, const struct spectrometer_order *order)
 	if (spectrometer_player_fetch(player->dev, &request))
 		return fail_because(&player->board.cause,
 				    "cannot fetch the run: %m");
-	return score_build(&player->run.score, &source, &player->board.cause);
+	return board_build_tree(&player->run.tree, source,
+				&player->board.cause);
 }
 
 /* All that can refuse a run, before the board is touched. */
@@ -204,7 +207,7 @@ static int prepare(struct player *player,
 
 	if (get_config(player, &config) || fetch(player, order))
 		return -1;
-	return board_compile(&player->board, &player->run.score, &config,
+	return board_compile(&player->board, &player->run.tree, &config,
 			     order->flags & SPECTROMETER_BEGIN_TRIGGERED);
 }
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include "program/executable.h"
-
+/* Loads a program from a .pb file, or by having an executable describe itself. */
 #include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
@@ -12,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/exit_status.h"
+#include "program/description.h"
 
 #define DESCRIPTION_FD 3
 #define DESCRIPTION_SETTING DESCRIPTION_VARIABLE "=3"
@@ -182,8 +182,9 @@ static int ask(struct program *program, const char *path, char *const *symbols,
 	return error;
 }
 
-int executable_load(struct program *program, const char *path,
-		    char *const *symbols, struct diagnostics *diagnostics)
+static int executable_load(struct program *program, const char *path,
+			   char *const *symbols,
+			   struct diagnostics *diagnostics)
 {
 	int error = program_check_executable(path, diagnostics);
 	int description, messages;
@@ -201,5 +202,56 @@ int executable_load(struct program *program, const char *path,
 		close(description);
 	if (messages >= 0)
 		close(messages);
+	return error;
+}
+
+static bool is_yet_to_be_made(const char *path)
+{
+	char source[PATH_MAX];
+
+	snprintf(source, sizeof(source), "%s" SOURCE_SUFFIX, path);
+	return access(path, F_OK) && !access(source, F_OK);
+}
+
+int program_read_pb(struct pb *pb, const char *path, char *const *symbols,
+		    struct diagnostics *diagnostics)
+{
+	*pb = (struct pb){ 0 };
+	if (file_is_source(path))
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"this is C source: compile it with `spectrometer make`, and name the result");
+	else if (is_yet_to_be_made(path))
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"there is only its source: compile that with `spectrometer make`");
+	else if (symbols && *symbols && !access(path, F_OK))
+		diagnose(
+			diagnostics, SEVERITY_ERROR, path, 0,
+			"unexpected argument '%s': only a compiled program takes NAME=VALUE",
+			*symbols);
+	else
+		return pb_read(pb, path, diagnostics);
+	return -EINVAL;
+}
+
+int program_load(struct program *program, const char *path,
+		 char *const *symbols, uint64_t idle,
+		 struct diagnostics *diagnostics)
+{
+	struct pb pb;
+	int error;
+
+	*program = (struct program){ 0 };
+	if (file_is_compiled(path))
+		return executable_load(program, path, symbols, diagnostics);
+
+	error = program_read_pb(&pb, path, symbols, diagnostics);
+	if (error)
+		return error;
+	error = program_from_pb(program, &pb, idle);
+	if (error)
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "out of memory");
+	pb_free(&pb);
 	return error;
 }

@@ -4,8 +4,8 @@
  * descriptor's number, it writes the description there and exits, without
  * opening the device.
  */
-#ifndef PROGRAM_EXECUTABLE_H
-#define PROGRAM_EXECUTABLE_H
+#ifndef PROGRAM_DESCRIPTION_H
+#define PROGRAM_DESCRIPTION_H
 
 #include "program/program.h"
 
@@ -14,9 +14,5 @@
 /* @fd is an empty file that can seek. These return 0 or a negative errno. */
 int description_write(const struct program *program, int fd);
 int description_read(struct program *program, int fd);
-
-/* program_load() for an executable */
-int executable_load(struct program *program, const char *path,
-		    char *const *symbols, struct diagnostics *diagnostics);
 
 #endif
