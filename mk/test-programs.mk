@@ -4,6 +4,13 @@
 ## make fuzz          fuzz each parser at length; takes FUZZERS= and FUZZ_SECONDS=
 ## make bench-report  time the report over a million sessions
 
+SUITES += layers
+QUICK_SUITES += layers
+
+suite-layers: all FORCE
+	tools/check-layers $(B)/obj $(patsubst userspace/sequence,kmod/sequence, \
+		$(addprefix userspace/,manager cli daemon spinapi $(LAYERS)))
+
 # Compiled beforehand for the tests, since a compiler in the guest is slow.
 PULSE_PROGRAMS := $(patsubst %.c,$(B)/%, \
 	$(wildcard userspace/examples/*.c tests/programs/*.c))

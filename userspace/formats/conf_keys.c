@@ -21,16 +21,6 @@ const char *conf_backend_name(enum conf_backend backend)
 	return backends[backend];
 }
 
-char *conf_next_word(char **list)
-{
-	char *word;
-
-	do
-		word = strsep(list, ", ");
-	while (word && !*word);
-	return word;
-}
-
 static void *field(struct conf *conf, const struct conf_setting *setting)
 {
 	return (char *)conf + setting->key->offset;

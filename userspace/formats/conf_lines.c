@@ -7,6 +7,16 @@
 #include "base/units.h"
 #include "formats/conf_keys.h"
 
+char *conf_next_word(char **list)
+{
+	char *word;
+
+	do
+		word = strsep(list, ", ");
+	while (word && !*word);
+	return word;
+}
+
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 static bool is_numeric(const char *word)
