@@ -12,14 +12,15 @@ suite-layers: all FORCE
 		$(addprefix userspace/,manager cli daemon spinapi $(LAYERS)))
 
 # Compiled beforehand for the tests, since a compiler in the guest is slow.
-PULSE_PROGRAMS := $(patsubst %.c,$(B)/%, \
-	$(wildcard userspace/examples/*.c tests/programs/*.c))
+LIBRARY_USERS := $(patsubst %.c,$(B)/%, \
+	$(wildcard userspace/examples/*.c userspace/examples/clients/*.c \
+		tests/programs/*.c))
 
-$(PULSE_PROGRAMS): $(B)/%: $(B)/obj/%.o $(LIBRARY)
+$(LIBRARY_USERS): $(B)/%: $(B)/obj/%.o $(LIBRARY)
 	$(call say,LD)
 	$(Q)$(LINK) -lm
 
-GUEST_PROGRAMS += $(PULSE_PROGRAMS)
+GUEST_PROGRAMS += $(LIBRARY_USERS)
 
 # A pulse program that keeps the FIFO full, for the tests of the commands.
 GUEST_PROGRAMS += $(B)/tests/guest/stream

@@ -173,7 +173,7 @@ $(SPINAPI_PC): userspace/spinapi/spectrometer-spinapi.pc.in $(B)/obj/flags
 PRODUCT += $(SPINAPI)/libspinapi.so $(SPINAPI)/spinapi-run $(SPINAPI_LINKS) \
 	$(SPINAPI_HEADERS) $(SPINAPI_PC)
 
-# The example pulse programs are installed as source, for users to copy.
+# The examples are installed as source, for users to copy.
 
 EXAMPLES := $(B)/share/spectrometer/examples
 
@@ -181,7 +181,8 @@ $(EXAMPLES)/%: userspace/examples/%
 	@install -D -m $(if $(filter %.sh,$<),755,644) $< $@
 
 PRODUCT += $(patsubst userspace/examples/%,$(EXAMPLES)/%, \
-	$(wildcard $(addprefix userspace/examples/*.,c pb sh sym)))
+	$(wildcard $(addprefix userspace/examples/*.,c pb sh sym) \
+		userspace/examples/clients/*.c))
 
 # bash-completion loads a file named after the command.
 
@@ -204,6 +205,35 @@ $(2): $(1)
 endef
 $(foreach page,$(wildcard docs/man/*.[1-8]),$(eval $(call manual_page,$(page), \
 	$(B)/share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page)))))
+
+# Each call of the library has a page, made from its comment in the header, or
+# else a link to the page that covers that header.
+
+MAN3 := $(B)/share/man/man3
+PUBLIC := userspace/include/spectrometer
+MAN_DATE := $(shell date -ud "$$(sed -n 's/^\.Dd //p' docs/man/libspectrometer.3)" +%F)
+
+# $(call pages_of,HEADER): one for each function or macro that takes arguments.
+CALL_NAME := \b(spectrometer|pulse)_[a-z_]+(?=\()
+pages_of = $(patsubst %,$(MAN3)/%.3,$(sort \
+	$(shell grep -v '^ \*\|^/\*' $(PUBLIC)/$(1) | grep -oP '$(CALL_NAME)')))
+
+CLIENT_PAGES := $(call pages_of,client.h)
+WORDS_PAGES := $(call pages_of,words.h)
+PULSE_PAGES := $(call pages_of,pulse.h)
+PORTLOCK_PAGES := $(filter-out %_take.3,$(call pages_of,portlock.h))
+PRODUCT += $(CLIENT_PAGES) $(WORDS_PAGES) $(PULSE_PAGES) $(PORTLOCK_PAGES)
+
+$(CLIENT_PAGES): $(PUBLIC)/client.h
+$(WORDS_PAGES): $(PUBLIC)/words.h
+$(CLIENT_PAGES) $(WORDS_PAGES): tools/header-to-man.awk
+	@mkdir -p $(@D) && awk -v name=$(basename $(@F)) -v version=$(VERSION) \
+		-v date=$(MAN_DATE) -f $< $(filter %.h,$^) >$@
+
+$(PULSE_PAGES): | $(MAN3)/pulse.3
+$(PORTLOCK_PAGES): | $(MAN3)/spectrometer_portlock_take.3
+$(PULSE_PAGES) $(PORTLOCK_PAGES):
+	@ln -sf $(notdir $|) $@
 
 # The kernel's selftest harness, from the cached source.
 KSELFTEST := $(B)/kselftest/kselftest_harness.h

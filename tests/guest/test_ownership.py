@@ -163,7 +163,7 @@ def test_watch_tells_each_change_and_who_made_it(nmr1, keeper, visitor):
     objects.wait_for_output('"released"')
 
     for phrase in ("nmr1 took the instrument", note, "visitor was refused",
-                   "nmr1's run test.pb aborted by keeper"):
+                   "nmr1's run test.pb aborted by keeper, having played "):
         assert phrase in words.output
     first, *lines = map(json.loads, objects.output.splitlines())
     assert not first["owned"] and not lines[-1]["owned"]

@@ -22,11 +22,19 @@ extern "C" {
 /* A set of lines that are on. Join sets with '|'. */
 typedef uint64_t pulse_lines;
 
-/* As in pulse_delay(5 * USEC) */
+/* As in pulse_delay(5 * PULSE_USEC) */
+#define PULSE_NSEC 1e-9
+#define PULSE_USEC 1e-6
+#define PULSE_MSEC 1e-3
+#define PULSE_SEC 1.0
+
+/* Define this first if another header has these names. */
+#ifndef PULSE_NO_SHORT_NAMES
 #define NSEC 1e-9
 #define USEC 1e-6
 #define MSEC 1e-3
 #define SEC 1.0
+#endif
 
 /* A count of scans or repeats: until the run is stopped. */
 #define PULSE_FOREVER INT64_MAX
@@ -159,6 +167,10 @@ struct pulse_state {
 		     pulse_repeat_begin(PULSE_HERE, count);        \
 	     (pass); (pass) = 0)
 
+/*
+ * Each pulse_NAME_at() is the macro pulse_NAME(), for which @where is the
+ * "FILE:LINE" that a message about a mistake begins with.
+ */
 void pulse_error_at(const char *where, const char *format, ...)
 	__attribute__((noreturn, format(printf, 2, 3)));
 double pulse_time_at(const char *where, const char *name);
@@ -169,12 +181,14 @@ pulse_lines pulse_line_at(const char *where, const char *name);
 void pulse_state_at(const char *where, struct pulse_state asked);
 void pulse_relax_at(const char *where, double seconds);
 void pulse_start_at(const char *where);
-int pulse_scans_begin(const char *where, int64_t count);
-bool pulse_scans_next(int *loop);
-void pulse_scans_end(int *loop);
 pulse_lines pulse_phase_at(const char *where, const char *cycle);
 int pulse_step_at(const char *where, int length);
 int64_t pulse_scan_at(const char *where);
+/* Begin once, play a scan each time that next is true, and end. @loop is unused. */
+int pulse_scans_begin(const char *where, int64_t count);
+bool pulse_scans_next(int *loop);
+void pulse_scans_end(int *loop);
+/* Give the block once, unless begin returns 0; then end. @pass is unused. */
 int pulse_repeat_begin(const char *where, int64_t count);
 void pulse_repeat_end(int *pass);
 
