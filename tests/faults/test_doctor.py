@@ -113,6 +113,15 @@ def test_an_empty_list_and_a_bad_file_are_named(visitor):
     assert "users:1: " in doctor(visitor)["files"]
 
 
+def test_doctor_and_reload_name_every_doubtful_time(root):
+    lab.Etc().write("users", "nmr1\nnobody-here\n", reload=False)
+    lab.Etc().write("spectrometer.conf", "max-on.tx = 10m\nmax-on.rx = 100\n")
+    for said in (root.run("spectrometer", "reload").stderr,
+                 root.run("spectrometer", "doctor", status=None).stdout):
+        assert "600 s, but could mean 10 ms or 10 min" in said
+        assert "100 s, but needs a unit" in said
+
+
 def test_a_changed_or_unavailable_back_end_is_named(root):
     lab.Etc().write("spectrometer.conf", "backend = gpio\n"
                     "gpio.chip = absent\ngpio.lines = 0\n", reload=False)

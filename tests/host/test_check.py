@@ -166,6 +166,18 @@ def test_a_bad_setting_is_an_error_that_names_line_and_cause(etc, text, cause):
     assert cause in message
 
 
+@pytest.mark.parametrize("time, warning", [
+    ("10m", "is read as 600 s, but could mean 10 ms or 10 min"),
+    ("0.5 M", "is read as 30 s, but could mean 0.5 ms or 0.5 min"),
+    ("100", "is read as 100 s, but needs a unit"),
+])
+def test_a_doubtful_max_on_keeps_its_meaning_with_a_warning(etc, time, warning):
+    done = etc.accept("a.conf", f"max-on.tx = {time}\nmax-on.rx = 10 min\n")
+    assert done.stderr.startswith(
+        f"a.conf:1: warning: max-on.tx: '{time}' {warning}")
+    assert done.stdout.endswith("; 1 warning\n")
+
+
 def test_a_key_that_is_set_twice_is_a_warning(etc):
     done = etc.accept("a.conf", "backend = gpio\nbackend = simulator\n")
     assert "a.conf:1: warning: backend is set again on line 2" in done.stderr

@@ -87,3 +87,10 @@ def test_output_that_is_lost_is_a_failure():
 def test_without_the_device_a_command_points_to_doctor(program):
     done = run(program)
     assert done.returncode == 1 and "`spectrometer doctor`" in done.stderr
+
+
+def test_a_doubtful_max_late_is_warned_of():
+    said = run("spectrometer", "run", "x.pb", "--max-late", "1m").stderr
+    assert "'1m' is read as 60 s, but could mean 1 ms or 1 min" in said
+    assert "warning" not in run("spectrometer", "run", "x.pb", "--max-late",
+                                "1ms").stderr

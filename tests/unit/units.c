@@ -127,6 +127,33 @@ static void values_are_printed_in_their_natural_unit(void **state)
 	assert_string_equal(FREQUENCY_TEXT(62500000), "62.5 MHz");
 }
 
+static void a_strict_duration_needs_a_unit_other_than_m(void **state)
+{
+	static const char *const refused[][2] = {
+		{ "10m", "10 ms or 10 min" },
+		{ " 2,5 M ", "2,5 ms or 2,5 min" },
+		{ "1h30m", "30 ms or 30 min" },
+		{ "1m 30s", "1 ms or 1 min" },
+		{ "100", "needs a unit" },
+		{ "-1 ms", "negative" },
+	};
+	char room[DURATION_CAUSE_SIZE];
+	uint64_t ns = 7;
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(refused) / sizeof(*refused); i++) {
+		const char *cause =
+			parse_strict_duration(refused[i][0], &ns, room);
+
+		if (!cause || !strstr(cause, refused[i][1]) || ns != 7)
+			fail_msg("'%s' %s", refused[i][0], cause ?: "passed");
+	}
+	assert_null(parse_strict_duration("10 ms", &ns, room));
+	assert_int_equal(ns, 10 * NS_PER_MS);
+	assert_null(parse_strict_duration("1h 30min", &ns, room));
+	assert_int_equal(ns, 5400 * NS_PER_SECOND);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -138,6 +165,7 @@ int main(void)
 		cmocka_unit_test(
 			a_fraction_of_a_nanosecond_is_rounded_only_on_request),
 		cmocka_unit_test(a_bad_duration_is_refused_with_its_cause),
+		cmocka_unit_test(a_strict_duration_needs_a_unit_other_than_m),
 		cmocka_unit_test(frequencies_need_a_unit),
 		cmocka_unit_test(
 			whole_numbers_come_in_three_bases_but_never_octal),

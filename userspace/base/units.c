@@ -163,7 +163,9 @@ static const char *add_decimal(uint64_t *sum, const struct decimal *number,
 	return NULL;
 }
 
-const char *parse_duration(const char *string, unsigned int flags, uint64_t *ns)
+/* Points *@bare_m at a number that has the unit "m", if there is one. */
+static const char *scan_duration(const char *string, unsigned int flags,
+				 uint64_t *ns, const char **bare_m)
 {
 	const char *inexact = flags & DURATION_ROUNDS ? NULL : inexact_time;
 	const char *at = skip_blanks(string), *seconds = "s";
@@ -172,16 +174,19 @@ const char *parse_duration(const char *string, unsigned int flags, uint64_t *ns)
 
 	do {
 		struct decimal number;
-		const char *cause = scan_decimal(&at, &number);
+		const char *start = at, *cause = scan_decimal(&at, &number);
 
 		if (cause)
 			return cause;
 		at = skip_blanks(at);
 		if (!*at && (previous || (flags & DURATION_NEEDS_UNIT)))
-			return "needs a unit: ns, us, ms, s, m or h";
+			return "needs a unit: ns, us, ms, s, min or h";
+		if ((*at == 'm' || *at == 'M') &&
+		    strcspn(at, DIGITS " \t") == 1)
+			*bare_m = start;
 		unit = scan_unit(*at ? &at : &seconds, time_units);
 		if (!unit)
-			return "has an unknown unit; use ns, us, ms, s, m or h";
+			return "has an unknown unit; use ns, us, ms, s, min or h";
 		if (previous && unit >= previous)
 			return "must have its larger units first, each once";
 		multiply(&number, unit);
@@ -192,6 +197,42 @@ const char *parse_duration(const char *string, unsigned int flags, uint64_t *ns)
 	} while (*at);
 	*ns = sum;
 	return NULL;
+}
+
+const char *parse_duration(const char *string, unsigned int flags, uint64_t *ns)
+{
+	const char *bare_m;
+
+	return scan_duration(string, flags, ns, &bare_m);
+}
+
+const char *parse_strict_duration(const char *string, uint64_t *ns,
+				  char room[DURATION_CAUSE_SIZE])
+{
+	const char *bare_m = NULL;
+	uint64_t value;
+	const char *cause =
+		scan_duration(string, DURATION_NEEDS_UNIT, &value, &bare_m);
+	int length;
+
+	if (cause)
+		return cause;
+	if (!bare_m) {
+		*ns = value;
+		return NULL;
+	}
+	length = (int)strspn(bare_m, DIGITS ".,eE+-");
+	snprintf(room, DURATION_CAUSE_SIZE,
+		 "could mean %.*s ms or %.*s min; write ms or min", length,
+		 bare_m, length, bare_m);
+	return room;
+}
+
+const char *duration_doubt(const char *string, char room[DURATION_CAUSE_SIZE])
+{
+	uint64_t ns;
+
+	return parse_strict_duration(string, &ns, room);
 }
 
 const char *parse_frequency(const char *string, uint64_t *hz)

@@ -28,6 +28,17 @@
 const char *parse_duration(const char *string, unsigned int flags,
 			   uint64_t *ns);
 
+#define DURATION_CAUSE_SIZE 192
+
+/*
+ * For every new key: the unit is required, and "m" is refused, since on many
+ * consoles it is milliseconds. The cause may be written in @room.
+ */
+const char *parse_strict_duration(const char *string, uint64_t *ns,
+				  char room[DURATION_CAUSE_SIZE]);
+/* For a released key, which can only warn: why the above refuses, or NULL. */
+const char *duration_doubt(const char *string, char room[DURATION_CAUSE_SIZE]);
+
 /* "100 MHz", "62.5MHz": Hz, kHz, MHz or GHz. The unit is required. */
 const char *parse_frequency(const char *string, uint64_t *hz);
 

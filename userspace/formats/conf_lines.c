@@ -93,6 +93,7 @@ int conf_set_max_on(struct conf *conf, const struct conf_setting *setting,
 		    struct text *text)
 {
 	int line = read_line(conf, setting->name, text);
+	char room[DURATION_CAUSE_SIZE];
 	uint64_t ns = 0;
 	const char *cause = parse_duration(setting->value, 0, &ns);
 
@@ -108,6 +109,11 @@ int conf_set_max_on(struct conf *conf, const struct conf_setting *setting,
 	if (conf->kernel.max_on_ns[line])
 		return text_error(text, "line %d already has a max-on", line);
 	conf->kernel.max_on_ns[line] = ns;
+	cause = duration_doubt(setting->value, room);
+	if (cause)
+		text_warning(text, "%s: '%s' is read as %s, but %s",
+			     setting->typed, setting->value, DURATION_TEXT(ns),
+			     cause);
 	return 0;
 }
 

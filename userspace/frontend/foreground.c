@@ -34,6 +34,7 @@ struct foreground_run {
 int foreground_option(struct foreground_options *options, int option,
 		      const char *value, struct message *message)
 {
+	char room[DURATION_CAUSE_SIZE];
 	const char *cause;
 
 	switch (option) {
@@ -47,6 +48,15 @@ int foreground_option(struct foreground_options *options, int option,
 		if (cause)
 			return message_set(message, STATUS_USAGE,
 					   "--max-late: '%s' %s", value, cause);
+		cause = duration_doubt(value, room);
+		if (cause) {
+			message_set(
+				message, 0,
+				"warning: --max-late: '%s' is read as %s, but %s",
+				value, DURATION_TEXT(options->max_late_ns),
+				cause);
+			message_print(program_invocation_short_name, message);
+		}
 		return 0;
 	default:
 		return claim_option(&options->claim, option, value, message);

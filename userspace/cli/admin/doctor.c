@@ -177,6 +177,9 @@ static enum health examine_files(struct patient *patient,
 			       diagnostics.items[0].message);
 	else
 		health = FOUND(finding, GOOD, CONF_DIRECTORY);
+	for (size_t i = 1; !error && i < diagnostics.count; i++)
+		message_add_line(&finding->cause, "%s",
+				 diagnostics.items[i].message);
 	if (error == -EAGAIN)
 		CURE(finding,
 		     "Restore the name service. Until then the loaded list stays in force.");
@@ -360,6 +363,15 @@ static const struct {
 	{ "logind", examine_logind },
 };
 
+static void print_indented(const char *text)
+{
+	for (; *text; text++) {
+		putchar(*text);
+		if (*text == '\n')
+			printf("%-8s ", "");
+	}
+}
+
 static void print_finding(const char *subject, enum health health,
 			  const struct finding *finding)
 {
@@ -370,9 +382,12 @@ static void print_finding(const char *subject, enum health health,
 
 	if (health == SKIPPED)
 		return;
-	printf("%-8s %s: %s\n", words[health], subject, finding->cause.text);
-	if (*cure)
-		printf("%-8s %s\n", "", cure + (*cure == '\n'));
+	printf("%-8s %s: ", words[health], subject);
+	print_indented(finding->cause.text);
+	if (*cure && *cure != '\n')
+		print_indented("\n");
+	print_indented(cure);
+	putchar('\n');
 }
 
 static int doctor_main(int argc, char **argv)
