@@ -11,7 +11,7 @@ static int read_file(struct text *text)
 	for (size_t i = 0; i < users.count; i++) {
 		const struct users_entry *entry = &users.items[i];
 
-		assert(*entry->name && !strpbrk(entry->name, " *#,\n"));
+		assert(*entry->name && !strpbrk(entry->name, "*:\n"));
 		assert(!i || entry[-1].line < entry->line);
 	}
 	users_free(&users);

@@ -16,6 +16,8 @@ solids:x:600:cho
 liquids:x:601:
 guests:x:602:bob
 """
+DOMAIN_ACCOUNTS = ["jane.doe@lab.example", "LAB\\o'neil", "zo\u00eb roe",
+                   "a" * 90 + "@lab.example"]
 MEMORY_CAP = 256 << 20
 CPU_SECONDS_CAP = 10
 
@@ -31,6 +33,14 @@ class Folder:
         self.write("passwd", PASSWD)
         self.write("group", GROUP)
         self.write("users", "ann\n")
+
+    def join_domain(self):
+        """Add accounts and a group as Active Directory names them."""
+        self.write("passwd", PASSWD + "".join(
+            f"{name}:x:{uid}:700::/:/bin/sh\n"
+            for uid, name in enumerate(DOMAIN_ACCOUNTS, 7000)))
+        self.write("group", f"{GROUP}domain users:x:700:\n"
+                   "Lab #2 (NMR):x:701:ann\n")
 
     def write(self, name, text, mode=0o644):
         path = self.path / name

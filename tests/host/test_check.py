@@ -43,6 +43,30 @@ def test_a_group_brings_its_primary_and_supplementary_members(etc):
         "users", "@solids\n@guests *\n").stdout
 
 
+@pytest.mark.parametrize("line, loaded", [
+    ("@domain users", "4 users (0 super"),
+    ("@domain users * # all of them", "4 users (4 super"),
+    ('@"domain users"*', "4 users (4 super"),
+    ("'@domain users' # it's everyone", "4 users (0 super"),
+    ('@"Lab #2 (NMR)"', "1 user (0 super"),
+    ('"zo\u00eb roe" *', "1 user (1 super"),
+    ("jane.doe@lab.example*", "1 user (1 super"),
+    ("LAB\\o'neil", "1 user (0 super"),
+])
+def test_names_from_a_directory_service_are_read_whole(etc, line, loaded):
+    etc.join_domain()
+    done = etc.accept("users", f"{line}\n")
+    assert loaded in done.stdout and not done.stderr
+
+
+def test_own_overseer_warns_of_a_group_that_may_have_a_blank(etc):
+    assert 'or write @"domain users"' in etc.accept(
+        "a.conf", "own-overseer = @domain users\n").stderr
+    assert not etc.accept("a.conf", 'own-overseer = ann @"domain users" bob '
+                          "@solids , cho @solids @guests\n").stderr
+    assert "closing quote" in etc.refuse("a.conf", 'own-overseer = @"a b\n')
+
+
 @pytest.mark.parametrize("name, warning", [
     ("Bob", "unknown account 'Bob'; did you mean 'bob'?"),
     ("jsmith", "unknown account 'jsmith'; did you mean 'JSmith'?"),
@@ -61,6 +85,13 @@ def test_an_unknown_name_is_a_warning_and_the_rest_counts(etc, name, warning):
     ("bob,cho", "two names on one line"),
     ("bob*cho", "two names on one line"),
     ("bob\u00a0cho", "two names on one line"),
+    ("@solids @guests", "two names on one line"),
+    ("@solids, bob", "two names on one line"),
+    ('"bob" cho', "two names on one line"),
+    ('@"domain users', "no closing quote"),
+    ('"bob*"', "the * goes after the quotes"),
+    ('""', "does not start with a name"),
+    ("@ solids", "does not start with a name"),
     ("*bob", "the * goes after a name"),
     ("*", "the * goes after a name"),
     ("bob**", "only one *"),

@@ -8,7 +8,7 @@ import re
 
 import pytest
 
-from configuration_folder import Folder
+from configuration_folder import DOMAIN_ACCOUNTS, Folder
 
 EVERYONE = "ann bob cho JSmith"
 
@@ -64,6 +64,32 @@ def test_the_default_is_the_first_special_project_that_admits(etc):
     assert len(listed(etc, "--all")) == 5
 
 
+@pytest.mark.parametrize("account", DOMAIN_ACCOUNTS)
+def test_any_account_can_have_a_project_of_its_own(etc, account):
+    etc.join_domain()
+    for typed in account, f'"{account}"':
+        assert not etc.accept("projects", f"user.{typed}:1::::\n").stderr
+        assert re.search(rf"(?m)^\* user\.{re.escape(account[:2])}.* 1\b",
+                         etc.run("projects", account).stdout)
+        assert not listed(etc, "ann")
+
+
+@pytest.mark.parametrize("entry, admitted", [
+    ("group.domain users:1::::", True),
+    ("p:1:::solids, domain users:", True),
+    ('p:1:::"domain users":', True),
+    ('p:1::"zo\u00eb roe"::', True),
+    ("p:1::*:!domain users:", False),
+    ('p:1::*,!"zo\u00eb roe"::', False),
+])
+def test_a_member_may_have_a_blank_in_its_name(etc, entry, admitted):
+    etc.join_domain()
+    assert not etc.accept("projects", f"{entry}\n").stderr
+    listing = etc.run("projects", "zo\u00eb roe").stdout
+    assert bool(re.search(r"(?m)^[* ] (p|group.domain users) +1\b",
+                          listing)) == admitted
+
+
 def test_a_file_from_solaris_loads_as_it_is(etc):
     done = etc.accept("projects", """\
 # Edited with projadd
@@ -89,6 +115,10 @@ HOLDERS = "p:1::::spectrometer.max-holders="
     ("p:1:NMR: solids:ann::", "found 7"),
     ("9p:1::::", "start with a letter"),
     ("a.b:1::::", "user.NAME"),
+    ("user.../x:1::::", "has no '/'"),
+    ('user."ann:1::::', "quotes"),
+    ("user." + "a" * 251 + ":1::::", "longer than 255"),
+    ('p:1::"*"::', "is not NAME"),
     ("p" * 65 + ":1::::", "longer than 64"),
     ("p:2147483648::::", "0 to 2147483647"),
     ("p:::::", "0 to 2147483647"),

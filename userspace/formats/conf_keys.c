@@ -7,6 +7,7 @@
 
 #include "base/array.h"
 #include "base/units.h"
+#include "formats/quoted_name.h"
 
 #define MHZ 1000000ULL
 
@@ -217,12 +218,32 @@ static int add_own_overseer(struct conf *conf,
 			    const struct conf_setting *setting,
 			    struct text *text)
 {
-	char *list = setting->value, *name;
+	const char *group_before = NULL;
+	char *list = setting->value;
 	int error = 0;
 
-	while (!error && (name = conf_next_word(&list)))
+	while (!error && *(list += strspn(list, ", "))) {
+		char *name = list;
+		bool quoted = name_is_quoted(name), blank_follows;
+
+		list = quoted ? name_unquote(name) : name + strcspn(name, ", ");
+		if (!list)
+			return text_error(text, "%s: '%s' has no closing quote",
+					  setting->typed, name);
+		blank_follows = *list == ' ' && list[strspn(list, " ")] != ',';
+		if (!quoted && *list)
+			*list++ = '\0';
+		if (group_before && !quoted && *name != '@')
+			text_warning(
+				text,
+				"%s: '%s %s' is read as a group and a user; put a comma between them, or write @\"%s %s\"",
+				setting->typed, group_before, name,
+				group_before + 1, name);
+		group_before = *name == '@' && !quoted && blank_follows ? name :
+									  NULL;
 		error = append(&conf->own_overseer, name,
 			       SPECTROMETER_MAX_USERS, setting, text);
+	}
 	return error;
 }
 

@@ -7,6 +7,7 @@
 #include "base/units.h"
 #include "formats/conf.h"
 #include "formats/project_attributes.h"
+#include "formats/quoted_name.h"
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 #define DIGITS "0123456789"
@@ -26,11 +27,48 @@ struct totals {
 	size_t thresholds;
 };
 
-static int check_name(const char *name, struct text *text)
+/* Whether @name is in quotes from end to end, or has none. Takes them off. */
+static bool unquote_whole(char *name)
 {
-	bool special = (!strncmp(name, "user.", 5) && name[5]) ||
-		       (!strncmp(name, "group.", 6) && name[6]);
+	const char *rest = name_is_quoted(name) ? name_unquote(name) : "";
 
+	return rest && !*rest;
+}
+
+/* What follows "user." or "group.", or NULL */
+static char *account_in(char *name)
+{
+	if (strncmp(name, "user.", 5) != 0 && strncmp(name, "group.", 6) != 0)
+		return NULL;
+	name = strchr(name, '.') + 1;
+	return *name ? name : NULL;
+}
+
+/* Any account's name will do, but the project's must be able to name a folder. */
+static int check_special_name(const char *name, char *account,
+			      struct text *text)
+{
+	if (!unquote_whole(account) || !*account)
+		return text_error(
+			text, "'%s': quotes must enclose a whole name", name);
+	if (strlen(name) > NAME_MAX)
+		return text_error(text, "the name '%s' is longer than %d bytes",
+				  name, NAME_MAX);
+	for (const unsigned char *c = (unsigned char *)account; *c; c++)
+		if (*c < ' ' || *c == 0x7f || strchr("/,*", *c))
+			return text_error(
+				text,
+				"'%s' cannot name a project: an account's name has no '%c'",
+				name, *c);
+	return 0;
+}
+
+static int check_name(char *name, struct text *text)
+{
+	char *account = account_in(name);
+
+	if (account)
+		return check_special_name(name, account, text);
 	if (strlen(name) > PROJECT_NAME_MAX)
 		return text_error(text,
 				  "the name '%s' is longer than %d characters",
@@ -40,7 +78,7 @@ static int check_name(const char *name, struct text *text)
 			text,
 			"'%s' cannot name a project: start with a letter, and use letters, digits, _ and -",
 			name);
-	if (strchr(name, '.') && !special)
+	if (strchr(name, '.'))
 		return text_error(
 			text,
 			"'%s' cannot name a project: '.' is for user.NAME and group.NAME",
@@ -61,20 +99,35 @@ static int parse_id(const char *typed, uint32_t *id, struct text *text)
 	return 0;
 }
 
-static int parse_list(struct project_list *list, char *field,
+/* Without quotes, only a group's name may have blanks: "domain users". */
+static bool read_member(char *entry, bool of_groups)
+{
+	bool quoted = name_is_quoted(entry);
+	const char *name;
+
+	if (!unquote_whole(entry))
+		return false;
+	name = entry + (*entry == '!');
+	if (!*name || *name == ' ')
+		return false;
+	if (quoted)
+		return !strpbrk(name, "!*");
+	return !strpbrk(name, of_groups ? ";!=()" : " ;!=()") &&
+	       !(strchr(name, '*') && name[1]);
+}
+
+static int parse_list(struct project_list *list, char *field, bool of_groups,
 		      struct totals *totals, struct text *text)
 {
 	while (field) {
-		const char *entry = text_trim(strsep(&field, ","));
-		const char *name = entry + (*entry == '!');
+		char *entry = text_trim(strsep(&field, ","));
 
 		if (!*entry)
 			continue;
-		if (!*name || strpbrk(name, " ;!=()") ||
-		    (strchr(name, '*') && name[1]))
+		if (!read_member(entry, of_groups))
 			return text_error(
 				text,
-				"'%s' is not NAME, !NAME, * or !*; put commas between them",
+				"'%s' is not NAME, !NAME, * or !*; put commas between them, and a name with a blank in quotes",
 				entry);
 		if (++totals->names > SPECTROMETER_MAX_MEMBERS)
 			return text_error(text,
@@ -112,8 +165,8 @@ static int parse_project(struct project *project, char *line,
 
 	if (!split(line, fields, text) || check_name(fields[NAME], text) ||
 	    parse_id(fields[ID], &project->id, text) ||
-	    parse_list(&project->users, fields[USERS], totals, text) ||
-	    parse_list(&project->groups, fields[GROUPS], totals, text) ||
+	    parse_list(&project->users, fields[USERS], false, totals, text) ||
+	    parse_list(&project->groups, fields[GROUPS], true, totals, text) ||
 	    project_parse_attributes(project, fields[ATTRIBUTES], text))
 		return -EINVAL;
 	project->name = fields[NAME];

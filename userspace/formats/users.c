@@ -6,15 +6,41 @@
 #include <spectrometer/limits.h>
 
 #include "base/array.h"
+#include "formats/quoted_name.h"
 
 #define SEPARATORS " *,;"
+
+/* A group's name may have blanks, as in "@domain users"; a user's may not. */
+static size_t plain_name_length(const char *name, bool group)
+{
+	size_t length = strcspn(name, group ? "*,;" : SEPARATORS);
+	const char *next_group = memmem(name, length, " @", 2);
+
+	if (*name == ' ')
+		return 0;
+	if (next_group)
+		length = next_group - name;
+	while (length && name[length - 1] == ' ')
+		length--;
+	return length;
+}
 
 static bool parse_entry(char *line, struct users_entry *entry,
 			struct text *text)
 {
-	char *name = line + (*line == '@');
-	size_t length = strcspn(name, SEPARATORS);
-	const char *rest = name + length + strspn(name + length, " ");
+	bool quoted = name_is_quoted(line);
+	char *rest = quoted ? name_unquote(line) : line, *name;
+	size_t length;
+
+	if (!rest) {
+		text_error(text, "'%s' has no closing quote", line);
+		return false;
+	}
+	rest = text_trim(strsep(&rest, "#"));
+	name = line + (*line == '@');
+	length = quoted ? strlen(name) : plain_name_length(name, name != line);
+	if (!quoted)
+		rest = name + length + strspn(name + length, " ");
 
 	*entry = (struct users_entry){ .name = name,
 				       .line = text->line,
@@ -24,12 +50,14 @@ static bool parse_entry(char *line, struct users_entry *entry,
 		text_error(text, "'%s': the * goes after a name", line);
 	else if (!length)
 		text_error(text, "'%s' does not start with a name", line);
+	else if (memchr(name, '*', length))
+		text_error(text, "'%s': the * goes after the quotes", line);
 	else if (strchr(line, ':') || strchr(line, '='))
 		text_error(text, "'%s' is not a user's name", line);
 	else if (rest[strspn(rest, SEPARATORS)])
 		text_error(
 			text,
-			"'%s': two names on one line; give each a line of its own, and start a comment with #",
+			"'%s': two names on one line; give each a line of its own, put a name with a blank in quotes, and start a comment with #",
 			line);
 	else if (rest[entry->super])
 		text_error(text, "'%s': only one * may follow the name", line);
@@ -101,8 +129,7 @@ static void collect(struct users *users, struct text *text)
 	       (line = text_next_line(text))) {
 		struct users_entry entry;
 
-		line = text_trim(strsep(&line, "#"));
-		if (!*line || !parse_entry(line, &entry, text))
+		if (!*line || *line == '#' || !parse_entry(line, &entry, text))
 			continue;
 		if (!ARRAY_APPEND(users->items, users->count, entry))
 			text_out_of_memory(text);

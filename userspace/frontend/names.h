@@ -5,7 +5,8 @@
 
 #include <stdint.h>
 
-#define WORD_SIZE 80
+/* Room for the longest name of an account or a project */
+#define WORD_SIZE 256
 
 /* Each returns @out, which has yet to be escaped. */
 
