@@ -85,6 +85,39 @@ def test_cosy_has_the_edges_of_its_parameters_and_saves_nothing(built):
     assert not (built / "cosy.t1").exists()
 
 
+def test_an_echo_may_have_its_window_right_after_the_pulse(built):
+    assert edges(built, "hahn_echo", "tau=400us", "window=800us", "scans=1") \
+        == edges_of([(TX | X, P90), (0, 400 * US), (TX | Y, 2 * P90), *LISTEN,
+                     *RELAX])
+    assert "negative" in show(built, "hahn_echo", "tau=399us", status=2).stderr
+
+
+def test_a_2d_series_may_start_from_zero_and_never_relax(built):
+    arguments = "cosy", "t1_first=0", "relax=0", "scans=1", "increments=2"
+    rest = [(TX, P90), (0, DEAD), *LISTEN]
+    assert edges(built, *arguments) == edges_of(
+        [(TX, P90), *rest, (TX, P90), (0, 200 * US), *rest])
+    assert "2 scans, 2 experiments" in show(built, *arguments).stdout
+
+
+def test_a_nutation_curve_may_start_from_zero(case):
+    rest = [(RX, 2 * US), (0, US)]
+    assert edges(*case("nutation")) == edges_of(
+        [*rest, (TX, US), *rest, (TX, 2 * US), *rest])
+
+
+def test_a_relaxation_of_zero_ends_its_scan_once_and_takes_no_time(case):
+    assert edges(*case("zero_relax")) == edges_of(
+        [(2, 60 * MS)] + [(4, 10 * MS), (0, 10 * MS)] * 8 +
+        [(1, 10 * MS), (0, 10 * MS)] * 3)
+    assert "7 scans, 2 experiments" in show(*case("zero_relax")).stdout
+
+
+def test_an_empty_scan_or_wait_takes_the_shortest_state(case):
+    assert edges(*case("zero_alone")) == ["0 0x0", "4 end"]
+    assert "3 scans, 1 experiment" in show(*case("zero_alone")).stdout
+
+
 def test_the_picture_in_the_manual_is_what_show_draws(built):
     show(built, "hahn_echo", "--scans", 2, "--svg", "now.svg")
     assert (built / "now.svg").read_text() == \
@@ -153,8 +186,8 @@ def test_a_scan_loop_can_be_left_early(case):
 
 
 @pytest.mark.parametrize("seconds, cause", [
-    ("0", "zero"), ("-1e-6", "negative"), ("nan", "not a number"),
-    ("1e-10", "less than 1 ns"), ("inf", "too long"), ("1.2e9", "too long"),
+    ("-1e-9", "negative"), ("-1e-6", "negative"), ("nan", "not a number"),
+    ("-inf", "negative"), ("inf", "too long"), ("1.2e9", "too long"),
     ("18446744073.709551617", "too long")])
 def test_a_bad_duration_is_named_with_its_line(case, seconds, cause):
     said = show(*case("duration"), "line=tx", f"seconds={seconds}",
@@ -166,6 +199,10 @@ def test_a_bad_duration_is_named_with_its_line(case, seconds, cause):
     ("stream", ["n=20", "each=1e9"], "overflows", 2),
     ("repeats", ["n=5e9"], "from 0 to 4294967295", 2),
     ("nothing", [], "no states", 2),
+    ("duration", ["line=tx", "seconds=0"], "no states", 2),
+    ("duration", ["line=tx", "seconds=4e-10"], "no states", 2),
+    ("duration", ["line=tx", "seconds=-1e-19"], "no states", 2),
+    ("zero_for_ever", [], "zero in an endless loop", 2),
     ("duration", ["line=aquire", "seconds=1"], "did you mean 'acquire'", 2),
     ("crashes", [], "crashed", 1)])
 def test_a_bad_sequence_is_refused(case, name, arguments, cause, status):

@@ -195,6 +195,51 @@ static void repeats(void)
 	pulse_call(blip_10, pulse_count("n"));
 }
 
+static void blip_and_end_scan(void)
+{
+	blip(1, 10 * MSEC);
+	pulse_relax(0);
+}
+
+/* Scans that end after a repeated state, after a loop, and inside a loop. */
+static void zero_relax(void)
+{
+	pulse_scans(2) {
+		pulse_state(.on = 2, .time = 10 * MSEC, .repeat = 3);
+		pulse_relax(0);
+	}
+	pulse_scans(2) {
+		pulse_repeat(2)
+			pulse_repeat(2)
+				blip(4, 10 * MSEC);
+		pulse_relax(0);
+	}
+	pulse_call(blip_and_end_scan, 3);
+}
+
+static void nutation(void)
+{
+	pulse_scans(3) {
+		pulse_on(1, (double)pulse_scan() * USEC);
+		pulse_strobe(8, 2 * USEC, 16, 0);
+		pulse_relax(1 * USEC);
+	}
+}
+
+/* Neither of these has a state before it that could stand in for it. */
+static void zero_alone(void)
+{
+	pulse_scans(3)
+		pulse_relax(0);
+	pulse_wait(0);
+}
+
+static void zero_for_ever(void)
+{
+	pulse_scans(PULSE_FOREVER)
+		pulse_delay(0);
+}
+
 static void nothing(void)
 {
 }
@@ -210,7 +255,8 @@ static const struct {
 	CASE(late_mistake), CASE(mistake_when_live), CASE(stalls), CASE(exits),
 	CASE(crashes), CASE(waits), CASE(growing), CASE(numbered),
 	CASE(two_cycles), CASE(leaves_loop), CASE(quiet), CASE(repeats),
-	CASE(nothing), CASE(paced), CASE(slow_scans),
+	CASE(nothing), CASE(paced), CASE(slow_scans), CASE(zero_relax),
+	CASE(nutation), CASE(zero_alone), CASE(zero_for_ever),
 };
 /* clang-format on */
 

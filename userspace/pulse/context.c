@@ -55,12 +55,16 @@ void context_need_sequence(const char *where)
 			"this belongs in the sequence, the function that is given to pulse_play()");
 }
 
-void context_call_sequence(void (*sequence)(void), const struct sink *sink)
+bool context_call_sequence(void (*sequence)(void), const struct sink *sink)
 {
 	context.sink = sink;
-	if (!setjmp(sequence_exit))
-		sequence();
+	if (setjmp(sequence_exit)) {
+		context.sink = NULL;
+		return false;
+	}
+	sequence();
 	context.sink = NULL;
+	return true;
 }
 
 void context_leave_sequence(void)

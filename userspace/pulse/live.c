@@ -97,6 +97,7 @@ void pulse_start_at(const char *where)
 			where,
 			"the back end (%s) cannot start before the program is complete",
 			context.can.name);
+	scans_start();
 	if (!context.showing &&
 	    foreground_flush(context.foreground, SPECTROMETER_WRITE_START))
 		context_leave_sequence();
@@ -121,7 +122,7 @@ static void finish_before_exit(int status, void *unused)
 	if (status)
 		foreground_abandon(context.foreground, status);
 	else
-		context_call_sequence(scans_release, context.sink);
+		context_call_sequence(scans_finish, context.sink);
 	ending = finish(NULL);
 	if (!status && ending) {
 		fflush(NULL);
@@ -155,6 +156,7 @@ int live_play(void (*sequence)(void), const struct program_summary *summary,
 	if (status)
 		exit(status);
 	context.foreground = foreground;
-	context_call_sequence(sequence, &sink);
+	if (context_call_sequence(sequence, &sink))
+		context_call_sequence(scans_finish, &sink);
 	return finish(result);
 }

@@ -46,8 +46,8 @@ extern struct context context;
 
 /* context.c */
 
-/* Calls @sequence until it returns or is left. */
-void context_call_sequence(void (*sequence)(void), const struct sink *sink);
+/* Calls @sequence until it returns (true) or is left (false). */
+bool context_call_sequence(void (*sequence)(void), const struct sink *sink);
 _Noreturn void context_leave_sequence(void);
 /* For mistakes that belong to no line of the source. Aborts a run, and exits. */
 _Noreturn void context_fail(int status, const char *format, ...)
@@ -76,8 +76,12 @@ void states_reset(void);
 /* scans.c */
 
 void scans_put(const struct spectrometer_state *state);
+/* The state last put, while it may still be changed; otherwise NULL. */
+struct spectrometer_state *scans_newest(void);
+/* From now on no single state is held back. */
+void scans_start(void);
 /* Hands the sink whatever is held back, and looks for no more cycles. */
-void scans_release(void);
+void scans_finish(void);
 bool scans_in_loop(void);
 bool scans_in_last(void);
 void scans_reset(void);

@@ -111,6 +111,8 @@ static void leave_early(int status, void *unused)
 		_exit(status);
 	/* Should this fail and call exit(), it comes back here with its status. */
 	on_exit(leave_early, NULL);
+	if (context.sink)
+		context_call_sequence(scans_finish, context.sink);
 	conclude();
 }
 
@@ -129,7 +131,8 @@ static _Noreturn void rehearse(void (*sequence)(void), int fd,
 	if (on_exit(leave_early, NULL) || !source.streamed || !source.folds ||
 	    tree_build(&program.tree, &source))
 		context_fail(STATUS_FAILED, "out of memory");
-	context_call_sequence(sequence, &sink);
+	if (context_call_sequence(sequence, &sink))
+		context_call_sequence(scans_finish, &sink);
 	conclude();
 }
 

@@ -29,6 +29,11 @@ static struct {
 	struct block model;
 	struct block cycle;
 	uint64_t states_seen;
+	/* The newest state waits here, in case a delay of zero ends its scan. */
+	struct spectrometer_state newest;
+	bool has_newest;
+	/* The run is playing, so a state that waited here might come too late. */
+	bool started;
 } scans;
 
 static bool holds_back(void)
@@ -37,7 +42,8 @@ static bool holds_back(void)
 	       !(context.can.features & SPECTROMETER_CAN_STREAM);
 }
 
-void scans_release(void)
+/* Hands the sink the cycles that are held back, and looks for no more. */
+static void scans_release(void)
 {
 	bool held = scans.regular && holds_back();
 
@@ -49,7 +55,7 @@ void scans_release(void)
 	context.sink->repeat(&scans.cycle, 1);
 }
 
-void scans_put(const struct spectrometer_state *state)
+static void pass_on(const struct spectrometer_state *state)
 {
 	scans.states_seen++;
 	if (scans.regular && (scans.cycle.count == MAX_CYCLE_STATES ||
@@ -57,6 +63,40 @@ void scans_put(const struct spectrometer_state *state)
 		scans_release();
 	if (!scans.regular || !holds_back())
 		context.sink->put(state);
+}
+
+static void flush_newest(void)
+{
+	if (!scans.has_newest)
+		return;
+	scans.has_newest = false;
+	pass_on(&scans.newest);
+}
+
+void scans_put(const struct spectrometer_state *state)
+{
+	flush_newest();
+	scans.newest = *state;
+	scans.has_newest = true;
+	if (scans.started)
+		flush_newest();
+}
+
+struct spectrometer_state *scans_newest(void)
+{
+	return scans.has_newest ? &scans.newest : NULL;
+}
+
+void scans_start(void)
+{
+	scans.started = true;
+	flush_newest();
+}
+
+void scans_finish(void)
+{
+	flush_newest();
+	scans_release();
 }
 
 static bool matches_model(void)
@@ -108,6 +148,7 @@ int pulse_scans_begin(const char *where, int64_t count)
 			       "the number of scans is negative: %" PRId64,
 			       count);
 
+	flush_newest();
 	scans.in_loop = true;
 	scans.count = count;
 	scans.index = -1;
@@ -121,6 +162,7 @@ int pulse_scans_begin(const char *where, int64_t count)
 bool pulse_scans_next(int *loop)
 {
 	(void)loop;
+	flush_newest();
 	if (++scans.index && scans.regular && scans.index % scans.period == 0)
 		end_cycle();
 	return scans.index < scans.count;
@@ -129,7 +171,7 @@ bool pulse_scans_next(int *loop)
 void pulse_scans_end(int *loop)
 {
 	(void)loop;
-	scans_release();
+	scans_finish();
 	scans.in_loop = false;
 }
 

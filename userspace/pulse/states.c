@@ -13,6 +13,8 @@
 
 /* The outermost is a streamed call, so it takes none of the programmer's depth. */
 #define MAX_REPEATS (SPECTROMETER_MAX_DEPTH + 1)
+/* A sequence that gives this many empty states in a row is taken to be endless. */
+#define MAX_EMPTY_STATES (1U << 24)
 
 struct repeat {
 	const char *where;
@@ -30,6 +32,7 @@ struct subprogram {
 static struct repeat repeats[MAX_REPEATS];
 /* A tsearch() tree: each scan stores its repeats anew, and finds them here. */
 static void *subprograms;
+static uint32_t empty_states;
 
 static uint64_t to_ns(const char *where, const char *what, double seconds)
 {
@@ -37,18 +40,10 @@ static uint64_t to_ns(const char *where, const char *what, double seconds)
 
 	if (isnan(seconds))
 		pulse_error_at(where, "the %s is not a number (NaN)", what);
-	if (seconds < 0)
+	/* A difference such as tau - window / 2 may miss zero on either side. */
+	if (ns < 0)
 		pulse_error_at(where, "the %s is negative: %g s", what,
 			       seconds);
-	if (seconds == 0)
-		pulse_error_at(
-			where,
-			"the %s is zero; a state must last at least 1 ns",
-			what);
-	if (ns < 1)
-		pulse_error_at(where,
-			       "the %s is too short: %g s is less than 1 ns",
-			       what, seconds);
 	if (ns > (double)SPECTROMETER_MAX_DURATION_NS)
 		pulse_error_at(where,
 			       "the %s is too long: %g s is more than 36 years",
@@ -78,6 +73,8 @@ static void set_strobe(const char *where, struct spectrometer_state *state,
 		pulse_error_at(
 			where,
 			"the strobe time is too long: the limit is 4.29 s");
+	if (!ns || !state->duration_ns)
+		return;
 	state->strobe = asked->strobe;
 	state->strobe_ns = ns;
 }
@@ -91,6 +88,74 @@ void states_check_room(const char *where, int error)
 			SPECTROMETER_MAX_STORED);
 	if (error)
 		context_fail(STATUS_FAILED, "out of memory");
+}
+
+/* False if it has no state, or its last already meets one of @conditions. */
+static bool mark_block(const char *where, struct block *block,
+		       uint8_t conditions)
+{
+	if (!block->count ||
+	    (block->states[block->count - 1].conditions & conditions))
+		return false;
+	/* This splits the last pass off a loop or a repeated state. */
+	states_check_room(where, block_seal(block, SPECTROMETER_OP_NEXT));
+	block->states[block->count - 1].conditions |= conditions;
+	return true;
+}
+
+/* Likewise for the last playing of the last streamed state or call. */
+static bool mark_stream(const char *where, uint8_t conditions)
+{
+	struct spectrometer_state *last = scans_newest(), once;
+	struct block block = { 0 };
+	bool marked;
+
+	if (!last)
+		return false;
+	once = *last;
+	once.count = 0;
+	if (once.op == SPECTROMETER_OP_CALL) {
+		states_check_room(
+			where,
+			block_add_sealed(&block,
+					 context.memory.states + once.target,
+					 states_stored_at(once.target)));
+		marked = mark_block(where, &block, conditions);
+		if (marked)
+			once = states_store(where, &block,
+					    SPECTROMETER_OP_RETURN);
+		block_free(&block);
+	} else {
+		marked = !(once.conditions & conditions);
+		once.conditions |= conditions;
+	}
+	if (marked && last->count > 1) {
+		last->count--;
+		scans_put(&once);
+	} else if (marked) {
+		*last = once;
+	}
+	return marked;
+}
+
+/*
+ * A state of no length adds nothing, and the one before it meets its conditions.
+ * False if it has to be played after all, to wait or to meet them itself.
+ */
+static bool leave_out(const char *where, const struct spectrometer_state *state)
+{
+	if (state->flags || (state->conditions && state->count > 1))
+		return false;
+	if (++empty_states > MAX_EMPTY_STATES)
+		pulse_error_at(
+			where,
+			"the duration is zero in an endless loop, which adds no state");
+	if (!state->conditions)
+		return true;
+	if (!context.depth)
+		return mark_stream(where, state->conditions);
+	return mark_block(where, &repeats[context.depth - 1].block,
+			  state->conditions);
 }
 
 void pulse_state_at(const char *where, struct pulse_state asked)
@@ -116,6 +181,14 @@ void pulse_state_at(const char *where, struct pulse_state asked)
 		pulse_error_at(
 			where,
 			"the state needs a later release of the library");
+	if (!state.duration_ns) {
+		if (leave_out(where, &state))
+			return;
+		state.duration_ns = context.can.shortest_ns ?: 1;
+		if (!asked.wait)
+			state.outputs = context.conf.kernel.idle;
+	}
+	empty_states = 0;
 	flaw = spm_check_streamed(&state, &context.can);
 	if (flaw)
 		pulse_error_at(where, "%s",
@@ -242,7 +315,7 @@ static void end_outermost(struct repeat *repeat)
 		repeat->where, &repeat->block, SPECTROMETER_OP_RETURN);
 
 	if (repeat->count == PULSE_FOREVER) {
-		scans_release();
+		scans_finish();
 		context.sink->repeat(&(struct block){ .states = &call,
 						      .count = 1 },
 				     PROGRAM_FOREVER);
@@ -280,6 +353,7 @@ void states_reset(void)
 	for (unsigned int i = 0; i < MAX_REPEATS; i++)
 		block_free(&repeats[i].block);
 	context.depth = 0;
+	empty_states = 0;
 	tdestroy(subprograms, free);
 	subprograms = NULL;
 	block_free(&context.memory);
