@@ -10,7 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 	memset(&lock, 0xff, sizeof(lock));
 	lockfile_parse(bytes, size, &lock);
 	/* To kill(), a negative PID is a whole group. */
-	assert(lock.pid >= 0);
+	assert(lock.pid >= 0 && lock.other_pid >= 0);
 	assert(memchr(lock.program, '\0', sizeof(lock.program)));
 	return 0;
 }

@@ -90,6 +90,44 @@ def test_the_program_and_the_library_respect_each_other(
     assert refused.finish() == 1 and "busy" in refused.output
 
 
+@pytest.fixture(params=[0o1777, 0o755], ids=["open", "root's"])
+def lock_directory(request):
+    LOCKS.chmod(request.param)
+    yield
+    LOCKS.chmod(0o1777)
+
+
+def test_picocom_and_the_library_respect_each_other(
+        lock_directory, port, terminal, nmr1):
+    nmr1.own()
+    ours = take(nmr1, port)
+    ours.wait_for_output("locked")
+    assert terminal(nmr1, "picocom").finish() != 0
+    refused = take(nmr1, port)
+    assert refused.finish() == 1 and "busy" in refused.output
+    assert lab.owners()["guarded"][0]["lock"]["pid"] == ours.pid
+
+    ours.kill()
+    ours.finish()
+    theirs = terminal(nmr1, "picocom")
+    lab.wait_for(lambda: lab.owners()["guarded"][0]["lock"] == {
+        "user": "nmr1", "pid": theirs.pid, "command": "picocom"})
+    refused = take(nmr1, port)
+    assert refused.finish() == 1 and "busy" in refused.output
+
+
+def test_roots_lock_file_is_respected_until_it_is_stale(lock_directory, root,
+                                                        nmr1):
+    with ports.pseudo_terminal() as port:
+        holder = root.start("sleep", "600")
+        plant_lock(root, lock_file(port), f"{holder.pid:10}\n")
+        refused = take(nmr1, port)
+        assert refused.finish() == 1 and "busy" in refused.output
+        holder.kill()
+        holder.finish()
+        take(nmr1, port).wait_for_output("locked")
+
+
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_a_program_left_running_does_not_keep_the_next_owner_out(
         program, port, terminal, nmr1, nmr2):

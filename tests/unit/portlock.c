@@ -3,11 +3,13 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <setjmp.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <sys/wait.h>
@@ -193,6 +195,77 @@ static void a_stale_lock_is_replaced(void **state)
 	spectrometer_portlock_drop(lock);
 }
 
+static void put_bytes(const void *bytes, size_t size)
+{
+	int fd = open(LOCK, O_WRONLY | O_CREAT | O_TRUNC, 0644);
+
+	assert_int_equal(write(fd, bytes, size), size);
+	close(fd);
+}
+
+static void assert_free(void)
+{
+	struct spectrometer_portlock *lock =
+		spectrometer_portlock_take(PORT, &here);
+
+	assert_non_null(lock);
+	spectrometer_portlock_drop(lock);
+}
+
+static void a_binary_pid_of_any_width_is_stale_once_it_has_gone(void **state)
+{
+	uint16_t narrow = UINT16_MAX;
+	uint64_t wide = dead_pid();
+
+	(void)state;
+	while (!kill(narrow, 0) || errno != ESRCH)
+		narrow--;
+	put_bytes(&narrow, sizeof(narrow));
+	assert_free();
+	put_bytes(&wide, sizeof(wide));
+	assert_free();
+
+	narrow = 1;
+	wide = getpid();
+	put_bytes(&narrow, sizeof(narrow));
+	assert_busy();
+	put_bytes(&wide, sizeof(wide));
+	assert_busy();
+}
+
+static void two_bytes_are_stale_only_if_both_readings_are(void **state)
+{
+	struct lockfile lock;
+
+	(void)state;
+	lockfile_parse("11", 2, &lock);
+	assert_int_equal(lock.pid, 11);
+	assert_int_equal(lock.other_pid, 0x3131);
+	lock = (struct lockfile){ .pid = dead_pid(), .other_pid = getpid() };
+	assert_false(lockfile_is_stale(&lock));
+}
+
+static void a_terminal_is_flocked_too_until_the_lock_is_dropped(void **state)
+{
+	int master = posix_openpt(O_RDWR | O_NOCTTY), port;
+	struct spectrometer_portlock *lock;
+
+	(void)state;
+	assert_int_equal(unlockpt(master), 0);
+	port = open(ptsname(master), O_RDWR | O_NOCTTY);
+	lock = spectrometer_portlock_take(ptsname(master), &here);
+	assert_int_equal(flock(port, LOCK_EX | LOCK_NB), -1);
+	spectrometer_portlock_drop(lock);
+	assert_int_equal(flock(port, LOCK_EX | LOCK_NB), 0);
+
+	/* The caller's own flock is no obstacle. */
+	lock = spectrometer_portlock_take(ptsname(master), &here);
+	assert_non_null(lock);
+	spectrometer_portlock_drop(lock);
+	close(port);
+	close(master);
+}
+
 static void a_live_or_garbled_lock_is_respected(void **state)
 {
 	static const char *const texts[] = { "1\n", "", "junk\n", "-1\n" };
@@ -270,6 +343,9 @@ int main(void)
 		TEST(a_port_in_a_subdirectory_has_both_names),
 		TEST(a_lock_is_readable_and_lasts_until_dropped),
 		TEST(a_stale_lock_is_replaced),
+		TEST(a_binary_pid_of_any_width_is_stale_once_it_has_gone),
+		TEST(two_bytes_are_stale_only_if_both_readings_are),
+		TEST(a_terminal_is_flocked_too_until_the_lock_is_dropped),
 		TEST(a_live_or_garbled_lock_is_respected),
 		TEST(a_link_or_pipe_is_not_opened),
 		TEST(dropping_spares_a_successors_lock),

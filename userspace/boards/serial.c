@@ -5,7 +5,6 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 #include <unistd.h>
@@ -30,7 +29,8 @@ static int take_lock(struct serial *port, const struct board_settings *settings)
 	    spectrometer_portlock_query(port->path, &where, &holder) > 0)
 		return fail_because(port->cause,
 				    "%s is locked by process %d (%s)",
-				    port->path, holder.pid, holder.file);
+				    port->path, holder.pid,
+				    holder.file[0] ? holder.file : "flock");
 	return fail_because(port->cause, "cannot lock %s: %s", port->path,
 			    strerror(err));
 }
@@ -63,13 +63,7 @@ int serial_open(struct serial *port, const struct board_settings *settings,
 	port->fd = open(port->path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 	if (port->fd < 0)
 		return fail_because(cause, "%s: %m", port->path);
-	/* These two keep out programs that know nothing of lock files. */
-	if (flock(port->fd, LOCK_EX | LOCK_NB)) {
-		close(port->fd);
-		port->fd = -1;
-		return fail_because(cause, "%s is in use by another program",
-				    port->path);
-	}
+	/* TIOCEXCL keeps out programs that know neither kind of lock. */
 	if (make_raw(port->fd) || ioctl(port->fd, TIOCEXCL))
 		return fail_because(cause, "%s is no serial port: %m",
 				    port->path);

@@ -16,17 +16,21 @@
 /* Linux gives out no higher PID. Four bytes of text read as more than this. */
 #define HIGHEST_PID (1 << 22)
 
-static bool parse_binary(const void *bytes, size_t size, struct lockfile *lock)
+/* Programs have written it as a short, an int and a long. 0: it is none. */
+static pid_t binary_pid(const void *bytes, size_t size)
 {
-	int32_t pid;
+	union {
+		uint16_t two;
+		uint32_t four;
+		uint64_t eight;
+	} as = { 0 };
+	uint64_t pid;
 
-	if (size != sizeof(pid))
-		return false;
-	memcpy(&pid, bytes, sizeof(pid));
-	if (pid <= 0 || pid > HIGHEST_PID)
-		return false;
-	lock->pid = pid;
-	return true;
+	if (size != 2 && size != 4 && size != 8)
+		return 0;
+	memcpy(&as, bytes, size);
+	pid = size == 2 ? as.two : size == 4 ? as.four : as.eight;
+	return pid <= HIGHEST_PID ? (pid_t)pid : 0;
 }
 
 void lockfile_parse(const void *bytes, size_t size, struct lockfile *lock)
@@ -35,9 +39,10 @@ void lockfile_parse(const void *bytes, size_t size, struct lockfile *lock)
 	char *next;
 	long long pid;
 
-	lock->pid = 0;
+	lock->pid = binary_pid(bytes, size);
+	lock->other_pid = 0;
 	lock->program[0] = '\0';
-	if (parse_binary(bytes, size, lock))
+	if (lock->pid && size > 2)
 		return;
 
 	memcpy(text, bytes, size < sizeof(text) ? size : sizeof(text) - 1);
@@ -47,7 +52,10 @@ void lockfile_parse(const void *bytes, size_t size, struct lockfile *lock)
 	pid = strtoll(next, &next, 10);
 	if (pid > INT_MAX || (*next && !strchr(BLANKS, *next)))
 		return;
-	lock->pid = pid;
+	if (pid) {
+		lock->other_pid = lock->pid;
+		lock->pid = pid;
+	}
 
 	next += strspn(next, BLANKS);
 	snprintf(lock->program, sizeof(lock->program), "%.*s",

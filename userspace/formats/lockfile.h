@@ -19,6 +19,8 @@
 struct lockfile {
 	/* 0 if it names no process, or is no plain file */
 	pid_t pid;
+	/* Two bytes may be text or binary: the second reading, or 0 */
+	pid_t other_pid;
 	char program[64];
 	/* Of the directory entry; not set by lockfile_parse() */
 	uid_t uid;

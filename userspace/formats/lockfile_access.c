@@ -61,9 +61,15 @@ int lockfile_read(int directory, const char *name, struct lockfile *lock)
 	return err;
 }
 
+static bool has_gone(pid_t pid)
+{
+	return pid > 0 && kill(pid, 0) && errno == ESRCH;
+}
+
 bool lockfile_is_stale(const struct lockfile *lock)
 {
-	return lock->pid > 0 && kill(lock->pid, 0) && errno == ESRCH;
+	return has_gone(lock->pid) &&
+	       (!lock->other_pid || has_gone(lock->other_pid));
 }
 
 /* Random, so that nobody can take the name first. */

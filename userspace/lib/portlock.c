@@ -4,10 +4,12 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "formats/conf.h"
 #include "formats/lockfile.h"
+#include "lib/port_flock.h"
 
 /* How often to try for a name that others keep taking and leaving */
 #define ATTEMPTS 8
@@ -15,6 +17,11 @@
 struct spectrometer_portlock {
 	int directory;
 	struct lockfile_names names;
+	/* A bit for each of @names that this lock has made */
+	unsigned int taken;
+	/* Holds the flock for @process, or is negative */
+	int node;
+	pid_t process;
 };
 
 static int locate_with(const char *port,
@@ -78,8 +85,55 @@ static void drop_name(int directory, const char *name)
 		lockfile_remove(directory, name, &present);
 }
 
-struct spectrometer_portlock *spectrometer_portlock_take(
-	const char *port, const struct spectrometer_portlock_settings *settings)
+static bool is_held(int directory, const char *name)
+{
+	struct lockfile file;
+
+	return !lockfile_read(directory, name, &file) &&
+	       !lockfile_is_stale(&file);
+}
+
+/* Takes every name that it can. Returns -EBUSY, another failure, or 0. */
+static int take_files(struct spectrometer_portlock *lock)
+{
+	int failure = 0;
+
+	for (size_t i = 0; i < lock->names.count; i++)
+		if (is_held(lock->directory, lock->names.name[i]))
+			return -EBUSY;
+	for (size_t i = 0; failure != -EBUSY && i < lock->names.count; i++) {
+		int err = take_name(lock->directory, lock->names.name[i]);
+
+		if (err)
+			failure = err;
+		else
+			lock->taken |= 1U << i;
+	}
+	return failure;
+}
+
+/* The lock files are held, so a flock only adds to them. */
+static int add_flock(struct spectrometer_portlock *lock, const char *port,
+		     bool wanted)
+{
+	struct spectrometer_portlock_holder holder;
+
+	if (port_flock_find(port, &holder))
+		return holder.pid == getpid() ? 0 : -EBUSY;
+	if (!wanted)
+		return 0;
+	lock->node = port_flock_take(port);
+	/* Other devices often allow one open, which is the caller's. */
+	if (lock->node >= 0 && !isatty(lock->node)) {
+		close(lock->node);
+		lock->node = -1;
+	}
+	return lock->node == -EBUSY ? -EBUSY : 0;
+}
+
+static struct spectrometer_portlock *
+take(const char *port, const struct spectrometer_portlock_settings *settings,
+     bool both_kinds)
 {
 	struct spectrometer_portlock *lock = malloc(sizeof(*lock));
 	int err;
@@ -92,16 +146,42 @@ struct spectrometer_portlock *spectrometer_portlock_take(
 		errno = -err;
 		return NULL;
 	}
-	for (size_t i = 0; i < lock->names.count; i++) {
-		err = take_name(lock->directory, lock->names.name[i]);
-		if (err) {
-			lock->names.count = i;
-			spectrometer_portlock_drop(lock);
-			errno = -err;
-			return NULL;
-		}
+	lock->node = -1;
+	lock->process = getpid();
+	lock->taken = 0;
+	err = take_files(lock);
+	if (!err) {
+		err = add_flock(lock, port, both_kinds);
+	} else if (err != -EBUSY) {
+		lock->node = port_flock_take(port);
+		if (lock->node >= 0 || lock->node == -EBUSY)
+			err = lock->node < 0 ? -EBUSY : 0;
 	}
-	return lock;
+	if (!err)
+		return lock;
+	spectrometer_portlock_drop(lock);
+	errno = -err;
+	return NULL;
+}
+
+/*
+ * A program linked with release 1.0 may take the flock itself afterwards, so it
+ * is given one only where it can have no lock file.
+ */
+__asm__(".symver portlock_take_1_0, spectrometer_portlock_take@SPECTROMETER_1");
+struct spectrometer_portlock *
+portlock_take_1_0(const char *port,
+		  const struct spectrometer_portlock_settings *settings)
+{
+	return take(port, settings, false);
+}
+
+__asm__(".symver portlock_take, spectrometer_portlock_take@@SPECTROMETER_1.1");
+struct spectrometer_portlock *
+portlock_take(const char *port,
+	      const struct spectrometer_portlock_settings *settings)
+{
+	return take(port, settings, true);
 }
 
 void spectrometer_portlock_drop(struct spectrometer_portlock *lock)
@@ -110,8 +190,15 @@ void spectrometer_portlock_drop(struct spectrometer_portlock *lock)
 
 	if (!lock)
 		return;
+	if (lock->node >= 0) {
+		/* A forked child shares the flock, and must not prolong it. */
+		if (lock->process == getpid())
+			flock(lock->node, LOCK_UN);
+		close(lock->node);
+	}
 	for (size_t i = 0; i < lock->names.count; i++)
-		drop_name(lock->directory, lock->names.name[i]);
+		if (lock->taken & 1U << i)
+			drop_name(lock->directory, lock->names.name[i]);
 	close(lock->directory);
 	free(lock);
 	errno = saved;
@@ -146,6 +233,8 @@ int spectrometer_portlock_query(
 			result = query_name(lock.directory, lock.names.name[i],
 					    holder);
 		close(lock.directory);
+		if (!result)
+			result = port_flock_find(port, holder);
 	}
 	if (result >= 0)
 		return result;

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * UUCP lock files, by which cu, minicom and Kermit share serial ports. These
- * calls need neither the device nor the daemon. They report failure in errno.
+ * Locks of serial ports: the UUCP lock files of cu, minicom and Kermit, and the
+ * flock() of picocom and pyserial. These calls need neither the device nor the
+ * daemon. They report failure in errno.
  */
 #ifndef SPECTROMETER_PORTLOCK_H
 #define SPECTROMETER_PORTLOCK_H
@@ -30,20 +31,21 @@ struct spectrometer_portlock_settings {
 struct spectrometer_portlock_holder {
 	/* 0 if the file names no process */
 	pid_t pid;
-	/* Whose file it is */
+	/* Whose file or flock it is */
 	uid_t uid;
 	/* As the file has it, or empty. Escape it before showing it. */
 	char program[64];
-	/* The file's name in the lock directory */
+	/* The file's name in the lock directory; empty for a flock */
 	char file[256];
 };
 
 struct spectrometer_portlock;
 
 /*
- * Locks the port, which may be a link to it, for the calling process. A stale
- * lock is replaced. Returns NULL on failure; EBUSY: it is locked; EPERM: the
- * lock is stale, but another user's, and the directory forbids its removal.
+ * Locks the port, which may be a link to it, for the calling process: with both
+ * kinds of lock, or with the one that it can get. So do not flock() the port
+ * afterwards. A stale lock is replaced. Returns NULL on failure; EBUSY: it is
+ * locked.
  */
 struct spectrometer_portlock *spectrometer_portlock_take(
 	const char *port,
