@@ -216,3 +216,9 @@ def test_the_installed_batch_keeps_the_instrument_between_runs(nmr1, nmr2):
     assert batch.finish() == 0, batch.output
     assert batch.output.count("completed") == 4
     assert json.loads(rival.stdout)["last_run"] == last_run()
+
+
+def test_scans_that_end_in_a_delay_of_zero_are_counted(nmr1):
+    result = told(nmr1.run(install(nmr1, CASES), "case=zero_relax").stdout)
+    assert (result["scans"], result["experiments"], result["played_ns"]) == (
+        7, 2, 280 * 10**6)
