@@ -251,6 +251,47 @@ def test_the_daemon_adds_to_stored_records(daemon, nmr1):
         == sorted(stored + ["new"], key=str)
 
 
+def back_up(user):
+    with contextlib.closing(sqlite3.connect(f"file:{DATABASE}?mode=ro",
+                                            uri=True)) as records:
+        records.execute("VACUUM INTO ?", [str(user.folder / "north.db")])
+
+
+def restore_by_copying(root):
+    assert (FOLDER / "records.db-wal").stat().st_size == 0
+    root.run("cp", "north.db", DATABASE)
+
+
+def restore_as_documented(root):
+    manual = (Path(__file__).parents[2] / "docs/records.md").read_text()
+    script, = (block for block in manual.split("```sh\n")
+               if block.startswith("systemctl stop"))
+    root.sh("set -e\n" + "\n".join(
+        line for line in script.partition("```")[0].splitlines()
+        if not line.startswith("systemctl")))
+
+
+@pytest.mark.parametrize("how, restore", [
+    (signal.SIGTERM, restore_by_copying),
+    (signal.SIGKILL, restore_as_documented)])
+def test_a_backup_is_restored_whole(how, restore, daemon, root, nmr1):
+    daemon.start()
+    tagged(nmr1, "saved")
+    recorded(nmr1, 1)
+    back_up(root)
+    tagged(nmr1, "later")
+    recorded(nmr1, 2)
+    daemon.stop(how)
+    restore(root)
+    assert tags(recorded(nmr1, 1)) == ["saved"]
+
+    daemon.start()
+    tagged(nmr1, "new")
+    assert tags(recorded(nmr1, 3)) == ["saved", "later", "new"]
+    with contextlib.closing(sqlite3.connect(DATABASE)) as records:
+        assert records.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+
+
 def test_promtool_accepts_the_metrics_of_a_busy_instrument(etc, nmr1, visitor):
     etc.write("projects",
               "default:3::::spectrometer.max-hold-time=(priv,3600,deny)\n")

@@ -242,6 +242,16 @@ int records_open_writable(struct records *db, const char *path)
 	return empty && !db->error ? create_tables(db) : db->error;
 }
 
+int records_empty_log(struct records *db)
+{
+	db->error = 0;
+	sqlite3_busy_timeout(db->sql, READER_PATIENCE_MS);
+	check(db, sqlite3_wal_checkpoint_v2(db->sql, NULL,
+					    SQLITE_CHECKPOINT_TRUNCATE, NULL,
+					    NULL));
+	return db->error;
+}
+
 void records_close(struct records *db)
 {
 	sqlite3_close(db->sql);

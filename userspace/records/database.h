@@ -34,6 +34,11 @@ extern const char records_schema[];
 /* Both return the error, and need records_close() either way. */
 int records_open(struct records *db, const char *path);
 int records_open_writable(struct records *db, const char *path);
+/*
+ * For the writer, before it closes for good. SQLite would apply what is left in
+ * the log to whatever file has the database's name, such as a restored backup.
+ */
+int records_empty_log(struct records *db);
 void records_close(struct records *db);
 /* Whether the file has been renamed or deleted since it was opened */
 bool records_have_moved(struct records *db);

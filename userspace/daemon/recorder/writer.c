@@ -159,6 +159,11 @@ static void *write_until_stopped(void *unused)
 	if (backlog.due)
 		write_backlog();
 	pthread_mutex_unlock(&backlog.lock);
+	if (db.sql && records_empty_log(&db))
+		daemon_log(
+			LOG_WARNING,
+			"cannot empty %s-wal: %s; remove it before restoring a backup",
+			RECORDS_PATH, db.message);
 	records_close(&db);
 	projects_free(&projects);
 	return unused;
