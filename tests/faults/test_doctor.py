@@ -158,6 +158,23 @@ def test_kill_user_processes_is_named_where_it_is_last_set(visitor):
     assert "logind" not in doctor(visitor)
 
 
+@pytest.mark.parametrize("settings, cause", [
+    ("KillUserProcesses=no\nKillOnlyUsers=visitor\nKillOnlyUsers=nmr2",
+     "KillOnlyUsers would end a run of nmr2"),
+    ("KillUserProcesses=yes\nKillExcludeUsers=keeper nmr2", "a run of nmr1"),
+    ("KillUserProcesses=yes\nKillExcludeUsers=keeper nmr1 nmr2", None),
+    ("KillUserProcesses=yes\nKillOnlyUsers=visitor nmr", None),
+    ("KillOnlyUsers=nmr1\nKillExcludeUsers=nmr1", None),
+    ("KillOnlyUsers=nmr1\nKillOnlyUsers=", None),
+])
+def test_loginds_lists_of_users_decide_whose_runs_end(visitor, settings, cause):
+    LOGIND.mkdir(parents=True, exist_ok=True)
+    (LOGIND / "30-c.conf").write_text(f"[Login]\n{settings}\n")
+    found = doctor(visitor).get("logind")
+    (LOGIND / "30-c.conf").unlink()
+    assert cause in found if cause else not found
+
+
 def test_an_unloaded_module_is_named_and_left_so(root, visitor, unloaded):
     assert "spectrometer doctor" in visitor.run("owners", status=1).stderr
     for user in root, visitor:

@@ -7,6 +7,7 @@
 #include "base/units.h"
 #include "frontend/foreground.h"
 #include "frontend/foreground_parts.h"
+#include "frontend/logoff.h"
 
 #define BATCH_STATES 1024
 /* A batch keeps no more playing time than this from the FIFO. */
@@ -140,6 +141,7 @@ static int begin(struct foreground_run *foreground,
 	if (status)
 		return status;
 	name_run(request.name, plan->name);
+	logoff_warn(plan->speaker);
 	signals_take_over(plan->speaker);
 	status = claim_begin_run(foreground->dev, &request, plan->speaker,
 				 message);

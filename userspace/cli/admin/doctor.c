@@ -7,15 +7,16 @@
 
 #include "base/array.h"
 #include "base/plural.h"
-#include "cli/admin/logind.h"
 #include "cli/admin/module.h"
 #include "cli/cli.h"
 #include "cli/config_report.h"
 #include "config/configuration.h"
 #include "frontend/daemon_pid.h"
+#include "frontend/logind.h"
 #include "records/database.h"
 
 #define NODE_MODE 0666
+#define DISPLAY_MANAGER "/etc/systemd/system/display-manager.service"
 #define RELOAD "Run `sudo spectrometer reload`."
 
 enum health {
@@ -335,19 +336,52 @@ static enum health examine_records(struct patient *patient,
 	return FOUND(finding, PROBLEM, "%s: %s", RECORDS_PATH, db.message);
 }
 
+static enum health judge_logoff(const struct policy *policy,
+				const struct logind *logind,
+				struct finding *finding)
+{
+	bool has_desktop = !access(DISPLAY_MANAGER, F_OK);
+	enum health health = FOUND(
+		finding, GOOD, "runs from a console or ssh outlive a logoff");
+
+	for (size_t i = 0; i < policy->nr_users; i++) {
+		const char *user = USER_NAME(policy->users[i].uid), *place;
+		const char *setting = logind_kills(logind, user, &place);
+
+		if (setting) {
+			message_set(
+				&finding->cure, 0,
+				"Set KillUserProcesses=no and an empty KillOnlyUsers there or in /etc/systemd/logind.conf, or name the instrument's users in KillExcludeUsers. Then run `sudo systemctl restart systemd-logind`.");
+			return FOUND(finding, PROBLEM,
+				     "%s would end a run of %s at logoff (%s)",
+				     setting, user, place);
+		}
+		if (health != GOOD || !has_desktop ||
+		    logind_lingers(logind, user))
+			continue;
+		CURE(finding,
+		     "Run `sudo loginctl enable-linger USER` for each user who works at the desktop.");
+		health = FOUND(
+			finding, WARNING,
+			"a run that %s starts from a desktop terminal would end at logoff",
+			user);
+	}
+	return health;
+}
+
 static enum health examine_logind(struct patient *patient,
 				  struct finding *finding)
 {
-	char place[LOGIND_PLACE_SIZE];
+	const struct policy *policy = &patient->configuration.policy;
+	struct logind logind;
+	enum health health;
 
-	(void)patient;
-	if (!logind_kills_processes(place))
-		return FOUND(finding, GOOD, "runs outlive a logoff");
-	CURE(finding,
-	     "Set KillUserProcesses=no there or in /etc/systemd/logind.conf, then run `sudo systemctl restart systemd-logind`.");
-	return FOUND(finding, PROBLEM,
-		     "KillUserProcesses=yes would end a run at logoff (%s)",
-		     place);
+	if (!policy->nr_users)
+		return SKIPPED;
+	logind_read(&logind);
+	health = judge_logoff(policy, &logind, finding);
+	logind_free(&logind);
+	return health;
 }
 
 static const struct {
