@@ -11,11 +11,13 @@ MODULESLOADDIR ?= $(SYSTEM_LIBDIR)/modules-load.d
 DKMSDIR := /usr/src/spectrometer-$(VERSION)
 
 UNITS := spectrometerd.service spectrometerd-restart.service
+GUARD_RULES := zz-spectrometer-guard.rules
+GENERATED := $(addprefix $(B)/units/,$(UNITS) $(GUARD_RULES))
 CONFIGURATION := $(wildcard userspace/dist/etc/*)
 DKMS_SOURCES := Kbuild dkms.conf $(wildcard kmod/*.[ch] kmod/*/*.[ch] uapi/*.h)
 
 # So that "sudo make install" leaves nothing of root's in the user's tree.
-all: $(UNITS:%=$(B)/units/%)
+all: $(GENERATED)
 
 $(B)/units/%: userspace/dist/%.in $(B)/obj/flags
 	$(call say,GEN)
@@ -43,6 +45,7 @@ endef
 define system_files
 	$(call $(1),$(B)/units,$(UNITS),$(UNITDIR))
 	$(call $(1),userspace/dist/udev,60-spectrometer.rules,$(UDEVDIR))
+	$(call $(1),$(B)/units,$(GUARD_RULES),$(UDEVDIR))
 	$(call $(1),userspace/dist/modules-load,spectrometer.conf,$(MODULESLOADDIR))
 endef
 
@@ -59,7 +62,7 @@ install-userspace: install-check $(PRODUCT)
 		to='$(DESTDIR)$(SYSCONFDIR)'/spectrometer/$${file##*/}; \
 		[ -e "$$to" ] || install -D -m 644 $$file "$$to" || exit; done
 
-install: install-userspace $(UNITS:%=$(B)/units/%)
+install: install-userspace $(GENERATED)
 	$(call system_files,copy)
 	$(Q)rm -rf '$(DESTDIR)$(DKMSDIR)'
 	$(call copy,.,$(DKMS_SOURCES),$(DKMSDIR))

@@ -136,3 +136,10 @@ fuzz: $(FUZZ_PROGRAMS)
 soak: fuzz
 
 -include $(shell find $(FUZZ)/obj -name '*.d' 2>/dev/null)
+
+# What the product assumes of systemd, logind and udev, tried on the real ones.
+
+SUITES += systemd
+
+suite-systemd: all FORCE
+	$(call guest_pytest,--systemd,tests/systemd -o pythonpath=tests/guest)

@@ -13,6 +13,7 @@
 
 #include "base/exit_status.h"
 #include "daemon/daemon.h"
+#include "daemon/guard/seat.h"
 #include "daemon/instance.h"
 #include "daemon/parts.h"
 #include "daemon/reload/reload.h"
@@ -20,16 +21,20 @@
 
 static const char usage[] =
 	"Usage: spectrometerd [--help] [--version]\n"
+	"       spectrometerd --is-guarded NODE [LINK...]\n"
 	"\n"
 	"Reload the spectrometer's configuration when it is saved, log and record\n"
 	"its use, guard the owner's other devices, and drive a pulse board.\n"
-	"It needs root, and stays in the foreground. SIGHUP reloads; SIGTERM ends it.\n";
+	"It needs root, and stays in the foreground. SIGHUP reloads; SIGTERM ends it.\n"
+	"\n"
+	"  --is-guarded  for udev: exit with 0 if a guard names the node, else with 1\n";
 
 static void parse_arguments(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
+		{ "is-guarded", no_argument, NULL, 'g' },
 		{ 0 },
 	};
 
@@ -40,6 +45,9 @@ static void parse_arguments(int argc, char **argv)
 	case 'V':
 		puts("spectrometerd " VERSION);
 		exit(EXIT_SUCCESS);
+	case 'g':
+		exit(seat_is_guarded(argv + optind) ? EXIT_SUCCESS :
+						      EXIT_FAILURE);
 	case -1:
 		if (optind == argc)
 			return;

@@ -11,6 +11,7 @@
 #include "daemon/daemon.h"
 #include "daemon/guard/locks.h"
 #include "daemon/guard/openers.h"
+#include "daemon/guard/seat.h"
 #include "daemon/guard/tty.h"
 #include "daemon/path_watch.h"
 
@@ -208,6 +209,7 @@ static bool guard_node(struct guard_pass *pass, struct guard *guard, int fd,
 			return false;
 		}
 		daemon_log(LOG_INFO, "guarding %s", guard->path);
+		seat_update(node->device, true);
 		return settle(pass, node, fd, true);
 	}
 	/* It may be known by more than one path, each with its own lock. */
@@ -254,6 +256,7 @@ static void let_go(const struct node *node, int fd)
 {
 	int err = access_restore(fd, &node->original);
 
+	seat_update(node->device, false);
 	if (err)
 		daemon_log(LOG_ERR, "cannot put back the access to %s: %s",
 			   node->path, strerror(-err));
