@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Every call, by every kind of caller, in every state, against docs/device.md. */
+/* Every call, by every kind of caller, in every state, against the manual. */
 #include "support/harness.h"
 #include "support/scene.h"
 
@@ -87,7 +87,7 @@ static void parse_row(char *row)
 
 static void read_table(void)
 {
-	FILE *page = fopen("docs/device.md", "r");
+	FILE *page = fopen("docs/developer/device.md", "r");
 	bool inside = false;
 	char line[1024];
 

@@ -122,7 +122,7 @@ def assert_plays_as_shown(board, driver, program):
 
 
 def bring_up_programs():
-    manual = (ROOT / "docs/boards.md").read_text()
+    manual = (ROOT / "docs/admin/boards.md").read_text()
     programs = re.findall(r"```\n(// \w+\.pb\n.*?)```", manual, re.DOTALL)
     assert programs
     return programs

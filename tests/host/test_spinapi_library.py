@@ -33,7 +33,7 @@ def test_it_exports_what_its_header_declares():
 
 def test_calls_for_other_hardware_fail_clearly_and_are_documented(library):
     text = HEADER.read_text().partition("For other hardware")[2]
-    manual = (ROOT / "docs/spinapi.md").read_text()
+    manual = (ROOT / "docs/user/spinapi.md").read_text()
     names = [name for name in declared(text) if "spinpts" not in name]
     assert "pb_inst_dds2" in names
     for name in names:
