@@ -78,10 +78,11 @@ uninstall:
 	$(call activate,refresh)
 
 # dpkg-buildpackage writes into the tree and its parent, so it gets a copy.
+# B must not reach that copy, whose "make clean" would remove it.
 deb:
 	@tools/install-packages build deb
 	$(Q)rm -rf $(B)/deb && mkdir -p $(B)/deb/source
 	$(Q)tools/list-sources | xargs -d '\n' cp -P --parents -t $(B)/deb/source
-	$(Q)cd $(B)/deb/source && MAKEFLAGS= dpkg-buildpackage -b -uc -us
+	$(Q)cd $(B)/deb/source && env -u B -u MAKEFLAGS dpkg-buildpackage -b -uc -us
 	$(Q)rm -rf $(B)/deb/source
 	@ls $(B)/deb/*.deb
