@@ -19,6 +19,8 @@ prove() {
 		log=$(mktemp)
 		start=$SECONDS
 		(
+			# Apart from standard error, which a test may capture and search.
+			exec {BASH_XTRACEFD}>&2
 			set -ex
 			"$test"
 		) >"$log" 2>&1
