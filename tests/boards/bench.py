@@ -38,8 +38,8 @@ class Driver:
         self.folder = folder
         (folder / "conf").write_text(configuration)
         self.process = subprocess.Popen(
-            [BUILD / "tests/boards/play", folder / "conf"], text=True,
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            [BUILD / "tests/boards/play", folder / "conf", folder / "usb"],
+            text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
             env={**os.environ, "STAND_IN_PULSEBLASTER":
                  str(getattr(board, "address", ""))})
 

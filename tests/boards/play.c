@@ -2,7 +2,7 @@
 /*
  * Puts the board drivers in the hands of a test, with no module and no daemon.
  *
- * Usage: play CONFIGURATION
+ * Usage: play CONFIGURATION USB_DEVICES_FOLDER
  *
  * Each line of stdin is a command, and is answered by "ok [RESULT]" or by
  * "failed CAUSE":
@@ -20,6 +20,7 @@
 #include <string.h>
 
 #include "boards/board.h"
+#include "boards/pulseblaster/vendor.h"
 #include "formats/conf.h"
 #include "formats/flaw.h"
 #include "formats/pb.h"
@@ -175,12 +176,14 @@ int main(int argc, char **argv)
 	struct diagnostics diagnostics = { 0 };
 	char line[PATH_MAX];
 
-	if (argc != 2 || conf_read(&conf, argv[1], 0, &diagnostics)) {
+	vendor_serve_if_child(argc, argv);
+	if (argc != 3 || conf_read(&conf, argv[1], 0, &diagnostics)) {
 		diagnostics_print(&diagnostics, stderr);
 		return 2;
 	}
 	board_settings_from(&board.settings, &conf);
 	board.idle = conf.kernel.idle;
+	board.usb_devices = argv[2];
 
 	while (fgets(line, sizeof(line), stdin)) {
 		char *argument = line;

@@ -27,6 +27,7 @@ class PrawnDO(StandIn):
         self.commands = []
         # Faults: it answers nothing; these pins read high whatever is set.
         self.deaf = False
+        self.version = "1.3.1"
         self.stuck = 0
         self.has_external_clock = True
         self.serve(self.power_up())
@@ -152,7 +153,7 @@ class PrawnDO(StandIn):
             raise Breach(f"{line!r} with status {self.status}")
 
     def ver(self):
-        return "Version: 1.3.1"
+        return f"Version: {self.version}"
 
     def brd(self):
         return f"board: pico{self.model}"
@@ -187,6 +188,8 @@ class PrawnDO(StandIn):
         return "ready"
 
     def man(self, word):
+        if self.version == "1.3.0":
+            raise Breach("man may put out a word of an aborted program")
         self.manual = int(word, 16)
         if self.manual >> 16:
             raise Breach("man with bit 16 starts the program")

@@ -18,24 +18,37 @@ Word = collections.namedtuple("Word", "flags op data cycles")
 
 
 class PulseBlaster(StandIn):
-    """The options are the ways in which boards and firmwares differ."""
+    """The options are the ways in which boards and firmwares differ.
+
+    Programming resets a board on the bus "pci" and disarms it, resets one on
+    "pcie" and leaves it armed, and lets one on "usb" play on.
+    """
 
     def __init__(self, folder, mhz=100, memory=4096, shortest=5,
                  short_pulses=False, stop_holds_own=False, drops=False,
-                 usb=False):
+                 bus="pci"):
         super().__init__()
         self.mhz, self.memory, self.shortest = mhz, memory, shortest
         self.short_pulses, self.stop_holds_own = short_pulses, stop_holds_own
-        self.drops, self.usb = drops, usb
+        self.folder, self.drops, self.bus = folder, drops, bus
         self.default_flags = 0
         self.words = []
         self.status = RESET
-        self.programming = self.opened = False
+        self.programming = self.opened = self.idling = False
+        self.written = 0
         self.told_mhz = 0
         # What it has been started with, but for programs that just go idle.
         self.programs = []
-        # Calls that return a bus error
-        self.failing = set()
+        # Calls that fail, and how: an error's number, "crash" or "hang"
+        self.failing = {}
+        # While a USB board is unplugged: the values that the status reads as
+        self.garbage = None
+        # A trigger fires before each call, but for pb_start.
+        self.firing = False
+        # The FTDI devices' products, in the order of the library's numbers
+        self.ftdi, self.selected = [], 0
+        if bus == "usb":
+            self.plug_in_ftdi(0xc1ab)
         self.address = folder / "pulseblaster"
         self.serve(listen(self.address))
 
@@ -46,6 +59,13 @@ class PulseBlaster(StandIn):
                 f"pulseblaster.shortest = {self.shortest}\n"
                 "pulseblaster.short-pulses = "
                 f"{'yes' if self.short_pulses else 'no'}\n")
+
+    def plug_in_ftdi(self, product):
+        self.ftdi.insert(0, product)
+        device = self.folder / f"usb/1-{len(self.ftdi)}"
+        device.mkdir(parents=True)
+        (device / "idVendor").write_text("0403\n")
+        (device / "idProduct").write_text(f"{product:04x}\n")
 
     def readable(self, channel):
         if channel is self.channels[0]:
@@ -64,8 +84,12 @@ class PulseBlaster(StandIn):
     def call(self, name, *arguments):
         self.advance()
         if name in self.failing:
-            return -2
+            return self.failing[name]
+        if self.garbage and self.opened:
+            return self.call_unplugged(name)
         try:
+            if self.firing and name != "pb_start":
+                self.hardware_trigger()
             if self.opened == (name in ("pb_count_boards", "pb_select_board",
                                         "pb_init")):
                 raise Breach(f"{name} on the wrong side of pb_init")
@@ -74,13 +98,27 @@ class PulseBlaster(StandIn):
             self.breaches.append(str(breach))
             return -1
 
+    def call_unplugged(self, name):
+        """The library drops the errors of its USB transfers."""
+        if name == "pb_read_status":
+            return next(self.garbage)
+        self.written = self.written + 1 if name == "pb_inst_pbonly" else 0
+        return max(self.written - 1, 0)
+
+    def products(self):
+        return [None] * (self.bus != "usb") + self.ftdi
+
     def pb_count_boards(self):
-        return 1
+        return 0 if self.garbage else len(self.products())
 
     def pb_select_board(self, number):
-        return -1 if number else 0
+        self.selected = int(number)
+        return 0 if number < len(self.products()) else -1
 
     def pb_init(self):
+        if self.products()[self.selected] not in (None, 0xc1ab):
+            # The kernel's serial driver has it, so the claim fails.
+            return "crash"
         self.opened = True
         self.told_mhz = 0
 
@@ -91,19 +129,16 @@ class PulseBlaster(StandIn):
         self.told_mhz = mhz
 
     def pb_write_register(self, address, value):
-        if address != 8:
+        if address != (0x40008 if self.bus == "usb" else 8):
             raise Breach(f"a write to register {address}")
         self.default_flags = int(value)
 
     def pb_start_programming(self, device):
         if device:
             raise Breach("programming of another device")
-        if not self.usb:
-            self.pb_stop()
-        elif self.status & RUNNING:
-            raise Breach("programming of a USB board while it runs")
-        self.programming = True
-        self.words = []
+        if self.bus != "usb":
+            self.pb_reset()
+        self.programming, self.written = True, 0
 
     def pb_inst_pbonly(self, flags, op, data, ns):
         flags, op, data = int(flags), int(op), int(data)
@@ -112,38 +147,50 @@ class PulseBlaster(StandIn):
         for broken, what in (
                 (not self.programming, "outside programming"),
                 (self.told_mhz != self.mhz, "with the wrong clock"),
-                (len(self.words) == self.memory, "beyond the memory"),
+                (self.written == self.memory, "beyond the memory"),
+                (self.written > 1 and self.status & RUNNING and
+                 not self.only_idles(self.words), "into a playing program"),
                 (field + 3 < self.shortest, "that is too short"),
                 (field > 0xffffffff, "whose delay overflows"),
                 (field > 0xff and field & 0xff == 0xff, "that loses a cycle"),
                 (flags >> 24 or op > WAIT, "with bad flags or opcode"),
                 (data not in counts.get(op, range(2**20)), "with bad data"),
-                (op == WAIT and not self.words, "that waits at address 0"),
-                (op == WAIT and len(self.words) == 1 and
-                 self.words[0].cycles < 11, "that waits too early")):
+                (op == WAIT and not self.written, "that waits at address 0")):
             if broken:
-                raise Breach(f"instruction {len(self.words)} {what}")
-        self.words.append(Word(flags, op, data, field + 3))
-        return len(self.words) - 1
+                raise Breach(f"instruction {self.written} {what}")
+        # Nothing is erased, but the words of older programs must not play.
+        later = self.words[1:] if not self.written else []
+        self.words = [*self.words[:self.written],
+                      Word(flags, op, data, field + 3), *later]
+        self.written += 1
+        return self.written - 1
 
     def pb_stop_programming(self):
         self.programming = False
 
-    def pb_stop(self):
+    def pb_reset(self):
         self.status = RESET
         if self.drops:
             self.output(self.parts(Word(self.default_flags, 0, 0, 9))[0][0])
 
-    pb_reset = pb_stop
+    def only_idles(self, words):
+        rest = Word(words[0].flags, CONTINUE, 0, self.shortest + 2)
+        return (words[0] == rest._replace(op=BRANCH) or
+                words == [rest, rest._replace(op=STOP)])
 
     def pb_start(self):
         if self.programming or not self.status & (RESET | WAITING):
             raise Breach(f"pb_start with status {self.status}")
+        self.release()
+
+    def release(self):
+        if self.status == RESET and not self.words:
+            return
         if self.status == RESET:
-            rest = Word(self.words[0].flags, CONTINUE, 0, self.shortest + 2)
-            if self.words != [rest, rest._replace(op=STOP)]:
+            if not self.only_idles(self.words):
                 self.programs.append(self.words)
             self.playing = self.stretches(self.words)
+            self.idling = self.words[0][1:3] == (BRANCH, 0)
         self.status = RUNNING
         self.due = time.monotonic()
         self.advance()
@@ -154,8 +201,9 @@ class PulseBlaster(StandIn):
     def hardware_trigger(self):
         with self.lock:
             self.advance()
-            if self.status & (RESET | WAITING) and not self.programming:
-                self.pb_start()
+            disarmed = self.programming and self.bus == "pci"
+            if self.status & (RESET | WAITING) and not disarmed:
+                self.release()
 
     def advance(self):
         for _ in range(2000):
@@ -167,7 +215,9 @@ class PulseBlaster(StandIn):
                 self.status = STOPPED
                 return
             self.output(outputs)
-            if cycles is WAIT_MARK:
+            if self.idling:
+                self.due = math.inf
+            elif cycles is WAIT_MARK:
                 self.status = RUNNING | WAITING
             else:
                 self.due += cycles / self.mhz / 1e6
@@ -207,6 +257,9 @@ class PulseBlaster(StandIn):
                 loops.append([address, 1 if on_loop else word.data])
                 if on_loop:
                     on_loop(word.data)
+            if word.op == WAIT and address == 1 and words[0].cycles < 11 \
+                    and last is words[0]:
+                raise Breach("a wait that comes too early")
             if word.op == WAIT:
                 yield self.parts(word)[0][0], WAIT_MARK
             if not self.leads_into_wait(words, address):

@@ -3,9 +3,11 @@
  * Takes the place of SpinCore's library. It passes each call, as a line of text,
  * to the stand-in of pulseblaster.py, which outlives its callers as a board does.
  */
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -48,6 +50,10 @@ __attribute__((format(printf, 1, 2))) static int ask(const char *format, ...)
 	if (size <= 0)
 		return BUS_ERROR;
 	text[size] = '\0';
+	if (!strcmp(text, "crash"))
+		raise(SIGSEGV);
+	while (!strcmp(text, "hang"))
+		pause();
 	return strtol(text, NULL, 10);
 }
 
@@ -62,7 +68,6 @@ PLAIN_CALL(pb_init)
 PLAIN_CALL(pb_close)
 PLAIN_CALL(pb_stop_programming)
 PLAIN_CALL(pb_start)
-PLAIN_CALL(pb_stop)
 PLAIN_CALL(pb_reset)
 PLAIN_CALL(pb_read_status)
 

@@ -198,7 +198,7 @@ class SlowToLoad(pulseblaster.PulseBlaster):
         super().__init__(folder)
 
     def pb_inst_pbonly(self, *word):
-        if len(self.words) == 10:
+        if self.written == 10:
             self.stuck.set()
             self.go_on.wait(lab.DEADLINE)
         return super().pb_inst_pbonly(*word)

@@ -209,6 +209,17 @@ def test_a_doubtful_max_on_keeps_its_meaning_with_a_warning(etc, time, warning):
     assert done.stdout.endswith("; 1 warning\n")
 
 
+@pytest.mark.parametrize("clock, source, warning", [
+    (50, "external", None), (150, "internal", None),
+    (51, "external", "oscilloscope"), (134, "external", "faster than either")])
+def test_a_picos_external_clock_past_its_data_sheet_is_a_warning(
+        etc, clock, source, warning):
+    done = etc.accept("a.conf", "backend = prawndo\nprawndo.port = /dev/null\n"
+                      f"prawndo.clock = {clock} MHz\n"
+                      f"prawndo.clock-source = {source}\n")
+    assert warning in done.stderr if warning else not done.stderr
+
+
 def test_a_key_that_is_set_twice_is_a_warning(etc):
     done = etc.accept("a.conf", "backend = gpio\nbackend = simulator\n")
     assert "a.conf:1: warning: backend is set again on line 2" in done.stderr

@@ -194,6 +194,18 @@ def test_a_missing_external_clock_is_never_replaced(bench):
         driver.do("open")
 
 
+@pytest.mark.parametrize("version, fit", [
+    ("1.3.0", False), ("1.2.12", False), ("?", False), ("1.3.10", True),
+    ("1.10.0", True), ("2.0.0", True)])
+def test_firmware_before_1_3_1_is_refused_untouched(bench, version, fit):
+    board, driver = bench(opened=False)
+    board.version = version
+    with contextlib.nullcontext() if fit else \
+            pytest.raises(Failed, match="needs 1.3.1 .*BOOTSEL.* appears$"):
+        driver.do("open")
+    assert (set(board.commands) != {"ver"}) == fit
+
+
 def test_a_clock_beyond_the_model_is_refused(bench):
     with pytest.raises(Failed, match="above the Pico's 133 MHz"):
         bench(mhz=150)

@@ -2,6 +2,7 @@
 """The PulseBlaster driver, against a strict stand-in."""
 import contextlib
 import itertools
+import random
 
 import pytest
 
@@ -13,6 +14,7 @@ from boards.bench import (BUILD, END_LOOP, LOOP, RETURN, RUNNING, SAMPLES,
 from boards.standin import WAIT_MARK
 
 ENDLESS = "top: 1, 1 s\n2, 1 s, BRANCH, top\n"
+BUSES = "pci", "pcie", "usb"
 
 
 @pytest.fixture
@@ -219,12 +221,12 @@ def test_a_trigger_releases_a_wait_and_never_restarts(bench):
     assert board.levels == [0, 1, 2, 4, 0]
 
 
-@pytest.mark.parametrize("stop_holds_own, drops, usb",
-                         itertools.product([False, True], repeat=3))
+@pytest.mark.parametrize("stop_holds_own, drops, bus",
+                         itertools.product([False, True], [False, True], BUSES))
 def test_outputs_rest_at_the_idle_word_on_every_firmware(
-        bench, stop_holds_own, drops, usb):
+        bench, stop_holds_own, drops, bus):
     board, driver = bench("idle = 0x80\n", stop_holds_own=stop_holds_own,
-                          drops=drops, usb=usb)
+                          drops=drops, bus=bus)
     driver.start("1, 1 us\nSTOP")
     # The board gets there by itself, so the last state is not stretched.
     assert (driver.do("poll"), board.outputs) == (STOPPED, 0x80)
@@ -239,7 +241,7 @@ def test_outputs_rest_at_the_idle_word_on_every_firmware(
 
 
 def test_opening_a_running_board_makes_it_idle(bench):
-    board, driver = bench(usb=True)
+    board, driver = bench(bus="usb")
     driver.start(ENDLESS)
     driver.do("close")
     assert board.outputs
@@ -254,10 +256,69 @@ def test_failures_of_the_library_are_named(bench):
         board.pb_reset()
     with pytest.raises(Failed, match="has been reset"):
         driver.do("poll")
-    for name in "pb_stop", "pb_inst_pbonly", "pb_start":
-        board.failing = {name}
+    for name in "pb_reset", "pb_inst_pbonly", "pb_start":
+        board.failing = {name: -2}
         with pytest.raises(Failed, match=f"{name} returned -2"):
             driver.do("idle")
+
+
+def random_values(seed):
+    return iter(lambda source=random.Random(seed): source.getrandbits(31), -1)
+
+
+def test_no_status_of_an_unplugged_usb_board_passes_for_idle_outputs(bench):
+    board, driver = bench(bus="usb")
+    driver.start(ENDLESS)
+    for garbage in [*map(itertools.repeat, range(16)),
+                    *map(random_values, range(200))]:
+        board.garbage = garbage
+        with pytest.raises(Failed, match="is it unplugged"):
+            driver.do("idle")
+    assert board.outputs
+
+
+@pytest.mark.parametrize("mishap, cause", [
+    ("crash", r"crashed in pb_read_status \(Segmentation fault\)"),
+    ("hang", "hung in pb_read_status")])
+def test_a_crash_or_hang_of_the_library_is_only_a_failure(bench, mishap, cause):
+    board, driver = bench()
+    driver.start(ENDLESS)
+    board.failing = {"pb_read_status": mishap}
+    with pytest.raises(Failed, match=cause):
+        driver.do("poll")
+    with pytest.raises(Failed, match="crashed or hung"):
+        driver.do("idle")
+    board.failing = {}
+    driver.do("close")
+    driver.do("open")
+    assert board.outputs == 0
+
+
+def test_a_serial_adapter_that_takes_the_boards_number_is_named(bench):
+    board, driver = bench(bus="usb")
+    driver.do("close")
+    board.plug_in_ftdi(0x6001)
+    with pytest.raises(Failed, match="crashed in pb_init.*FTDI device "
+                       "0403:6001.*change pulseblaster.board$"):
+        driver.do("open")
+
+
+def test_a_serial_adapter_does_not_make_a_pci_board_a_usb_one(bench):
+    board, driver = bench("idle = 0x80\n")
+    driver.do("close")
+    board.plug_in_ftdi(0x6001)
+    board.default_flags = 0
+    driver.do("open")
+    assert board.default_flags == 0x80
+
+
+@pytest.mark.parametrize("bus", BUSES)
+def test_a_trigger_that_keeps_firing_plays_each_program_once(bench, bus):
+    board, driver = bench(bus=bus)
+    board.firing = True
+    driver.play("1, 1 us\n2, 1 us\nSTOP")
+    driver.play("4, 1 us\n8, 1 us\nSTOP")
+    assert board.levels == [0, 1, 2, 0, 4, 8, 0]
 
 
 @pytest.mark.parametrize("options, cause", [

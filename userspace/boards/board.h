@@ -47,6 +47,8 @@ struct board {
 	uint64_t idle;
 	/* Asked during a load, which is given up if it says so. */
 	bool (*called_off)(struct board *board);
+	/* Where sysfs lists the USB devices; NULL for the usual place */
+	const char *usb_devices;
 	/* Filled by open() */
 	struct spectrometer_abilities abilities;
 	/* Filled by every call that fails */
@@ -62,6 +64,8 @@ enum board_state {
 	BOARD_WAITING,
 	/* It has played the run to the end. */
 	BOARD_STOPPED,
+	/* No trigger has come since arm(). */
+	BOARD_ARMED,
 };
 
 /**
@@ -74,6 +78,7 @@ enum board_state {
  *	@triggered, a wait in the very first state is passed.
  * @load: sends them, with the outputs idle
  * @start: plays them
+ * @arm: instead of @start, has a trigger play them; NULL if @poll could not tell
  * @poll: returns an enum board_state
  * @trigger: releases a wait, if there is one; NULL if software cannot
  * @make_idle: ends whatever the board is doing, and confirms idle outputs
@@ -88,6 +93,7 @@ struct board_driver {
 		       bool triggered);
 	int (*load)(struct board *board);
 	int (*start)(struct board *board);
+	int (*arm)(struct board *board);
 	int (*poll)(struct board *board);
 	int (*trigger)(struct board *board);
 	int (*make_idle)(struct board *board);

@@ -12,6 +12,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "base/exit_status.h"
+#include "boards/pulseblaster/vendor.h"
 #include "daemon/daemon.h"
 #include "daemon/guard/seat.h"
 #include "daemon/instance.h"
@@ -120,6 +121,7 @@ int main(int argc, char **argv)
 	sd_event *loop = NULL;
 	int err;
 
+	vendor_serve_if_child(argc, argv);
 	parse_arguments(argc, argv);
 	umask(022);
 	/* Names in the log must come from the files that are loaded. */

@@ -286,6 +286,23 @@ static void check_gpio(struct conf *conf, const struct settings *settings,
 				   gpio->trigger);
 }
 
+static void check_prawndo_clock(const struct conf *conf,
+				const struct settings *settings,
+				struct text *text)
+{
+	uint64_t hz = conf->prawndo.clock_hz;
+
+	if (conf->prawndo.clock_source != CONF_CLOCK_EXTERNAL || hz <= 50000000)
+		return;
+	if (!point_at(settings, "prawndo.clock", text))
+		point_at(settings, "prawndo.clock-source", text);
+	text_warning(
+		text,
+		"a Pico's external clock is specified up to 50 MHz, and reported to work up to 133 MHz; %s",
+		hz > 133000000 ? "this one is faster than either" :
+				 "check the timing on an oscilloscope");
+}
+
 /* What no single key shows. */
 static void check_whole(struct conf *conf, const struct settings *settings,
 			struct text *text)
@@ -309,6 +326,7 @@ static void check_whole(struct conf *conf, const struct settings *settings,
 	case CONF_BACKEND_PRAWNDO:
 		conf->kernel.kind = SPECTROMETER_BACKEND_EXTERNAL;
 		require(conf, settings, "prawndo.port", text);
+		check_prawndo_clock(conf, settings, text);
 		check_within(conf->kernel.idle, 16, settings, "idle", text);
 		break;
 	}

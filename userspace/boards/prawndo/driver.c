@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Drives a PrawnDO: a Raspberry Pi Pico with the labscript suite's firmware. */
+#include <ctype.h>
 #include <endian.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -12,6 +13,7 @@
 #include "boards/prawndo/code.h"
 #include "boards/prawndo/link.h"
 
+#define OLDEST_FIRMWARE "1.3.1"
 /* A transfer cannot be cancelled, so a load is many short ones. */
 #define WORDS_IN_TRANSFER 512
 #define SETTLE_NS NS_PER_SECOND
@@ -154,6 +156,24 @@ static int set_clock(struct board *board)
 	return check_clock(board);
 }
 
+/*
+ * Before 1.3.1, "swr" waits for a trigger, and "man" after an abort puts out a
+ * word of the program. So such a board is not even told to go idle.
+ */
+static int check_version(struct board *board)
+{
+	struct prawndo *prawn = board->data;
+	const char *version = prawn->link.reply + strlen(PRAWN_VERSION_REPLY);
+
+	if (isdigit(*version) && strverscmp(version, OLDEST_FIRMWARE) >= 0)
+		return 0;
+	return fail_because(
+		&board->cause,
+		"the PrawnDO has firmware %.12s, and needs " OLDEST_FIRMWARE
+		" or later: hold BOOTSEL while you plug it in, and copy the latest prawn_do .uf2 file to the drive that appears",
+		version);
+}
+
 static int identify(struct board *board)
 {
 	struct prawndo *prawn = board->data;
@@ -206,7 +226,8 @@ static int open_board(struct board *board)
 	};
 
 	if (serial_open(&prawn->link.port, &board->settings, &board->cause) ||
-	    board_check_idle_word(board) || prawn_synchronise(&prawn->link))
+	    board_check_idle_word(board) || prawn_synchronise(&prawn->link) ||
+	    check_version(board))
 		return -1;
 	/* Debugging adds lines to the replies. */
 	if (prawn_tell(&prawn->link, "ndb", "ok") || make_idle(board))

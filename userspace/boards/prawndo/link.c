@@ -63,7 +63,8 @@ static int probe(struct prawn_link *link, uint64_t wait_ns)
 	if (send_bytes(link, text, strlen(text)))
 		return -1;
 	while ((got = read_reply(link, deadline)) > 0) {
-		if (echoed && !strncmp(link->reply, "Version: ", 9))
+		if (echoed && !strncmp(link->reply, PRAWN_VERSION_REPLY,
+				       strlen(PRAWN_VERSION_REPLY)))
 			return 1;
 		echoed = echoed || strstr(link->reply, token);
 		if (monotonic_ns() > deadline + REPLY_NS)

@@ -7,6 +7,7 @@
 
 #define PRAWN_WORD_BYTES 6
 #define PRAWN_MAX_WORDS 60000
+#define PRAWN_VERSION_REPLY "Version: "
 
 struct prawn_link {
 	struct serial port;
@@ -17,7 +18,10 @@ struct prawn_link {
 	char reply[SERIAL_LINE_SIZE];
 };
 
-/* Gets in step with a board in any state, even one that is awaiting data. */
+/*
+ * Gets in step with a board in any state, even one that is awaiting data. The
+ * reply is then the one to "ver".
+ */
 int prawn_synchronise(struct prawn_link *link);
 
 /* Sends a command, adding the newline, and reads one line of reply. */

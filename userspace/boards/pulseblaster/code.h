@@ -66,6 +66,8 @@ int blaster_stop(struct blaster_code *code);
 /* Puts in front whatever a WAIT among the first words needs. */
 int blaster_lead_in(struct blaster_code *code, bool triggered);
 
-uint32_t blaster_idle_flags(const struct blaster_code *code);
+/* The idle word, for just long enough to come before a STOP */
+struct blaster_word blaster_idle_word(const struct blaster_code *code,
+				      enum blaster_op op);
 
 #endif

@@ -1,124 +1,55 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Drives a SpinCore PulseBlaster through the vendor's own library. */
-#include <dlfcn.h>
+/*
+ * Drives a SpinCore PulseBlaster through the vendor's own library.
+ *
+ * A board that has been reset is armed: a trigger starts whatever is at address
+ * 0. So between programs that address holds a word that only idles, and the
+ * board is armed just once for each program.
+ */
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
-#include "base/clock.h"
 #include "base/units.h"
 #include "boards/pulseblaster/code.h"
+#include "boards/pulseblaster/ftdi.h"
+#include "boards/pulseblaster/vendor.h"
 
 #define PULSE_PROGRAM 0
 #define REG_DEFAULT_FLAGS 8
+#define USB_REGISTERS 0x40000
 #define STATUS_STOPPED 1
 #define STATUS_RUNNING 4
 #define STATUS_WAITING 8
 
 #define WORDS_BETWEEN_CHECKS 128
-#define SETTLE_NS NS_PER_SECOND
-#define SETTLE_POLL_US 200
-
-struct vendor {
-	int (*pb_count_boards)(void);
-	int (*pb_select_board)(int number);
-	int (*pb_init)(void);
-	int (*pb_close)(void);
-	void (*pb_core_clock)(double mhz);
-	int (*pb_write_register)(unsigned int address, unsigned int value);
-	int (*pb_start_programming)(int device);
-	int (*pb_inst_pbonly)(unsigned int flags, int op, int data, double ns);
-	int (*pb_stop_programming)(void);
-	int (*pb_start)(void);
-	int (*pb_stop)(void);
-	int (*pb_reset)(void);
-	int (*pb_read_status)(void);
-	const char *(*pb_get_error)(void);
-};
+/* Random values pass both of make_idle()'s checks once in 2^20 times. */
+#define CONFIRMING_READS 4
 
 struct pulseblaster {
-	void *library;
 	struct vendor vendor;
 	bool initialised;
+	bool usb;
+	/* It has been left for a trigger to start, and none has been seen. */
+	bool armed;
 	struct blaster_code code;
 	struct blaster_word words[];
 };
 
-static struct vendor *vendor_of(struct board *board)
+static struct pulseblaster *blaster_of(struct board *board)
 {
-	return &((struct pulseblaster *)board->data)->vendor;
+	return board->data;
 }
 
-/* Passes on the result of a call that has not failed. */
-static int checked(struct board *board, const char *call, int result)
-{
-	const char *text;
-
-	if (result >= 0)
-		return result;
-	/* Some versions leave the text empty. */
-	text = vendor_of(board)->pb_get_error();
-	return fail_because(&board->cause, "PulseBlaster: %s returned %d%s%s",
-			    call, result, text && *text ? ": " : "",
-			    text ? text : "");
-}
-
-#define CALL(board, name, ...) \
-	checked(board, #name, vendor_of(board)->name(__VA_ARGS__))
-
-static void *find(struct board *board, const char *name, int *err)
-{
-	void *symbol =
-		dlsym(((struct pulseblaster *)board->data)->library, name);
-
-	if (!symbol)
-		*err = fail_because(&board->cause,
-				    "%s is not SpinAPI: it lacks %s",
-				    board->settings.path, name);
-	return symbol;
-}
-
-#define BIND(name) (blaster->vendor.name = find(board, #name, &err))
-
-static int load_library(struct board *board)
-{
-	struct pulseblaster *blaster = board->data;
-	int err = 0;
-
-	blaster->library = dlopen(board->settings.path, RTLD_NOW | RTLD_LOCAL);
-	if (!blaster->library)
-		return fail_because(&board->cause, "%s", dlerror());
-	/* It would ask the module to play the run, and the module would ask us. */
-	if (dlsym(blaster->library, "spectrometer_spinapi_drop_in"))
-		return fail_because(
-			&board->cause,
-			"%s is the spectrometer's own drop-in; pulseblaster.library must name SpinCore's library",
-			board->settings.path);
-
-	BIND(pb_count_boards);
-	BIND(pb_select_board);
-	BIND(pb_close);
-	BIND(pb_core_clock);
-	BIND(pb_write_register);
-	BIND(pb_start_programming);
-	BIND(pb_inst_pbonly);
-	BIND(pb_stop_programming);
-	BIND(pb_start);
-	BIND(pb_stop);
-	BIND(pb_reset);
-	BIND(pb_read_status);
-	BIND(pb_get_error);
-	BIND(pb_init);
-	return err;
-}
+#define CALL(board, ...)                        \
+	vendor_call(&blaster_of(board)->vendor, \
+		    (struct vendor_call){ .function = __VA_ARGS__ })
 
 static int send_word(struct board *board, const struct blaster_word *word,
 		     uint32_t address)
 {
-	double ns = 1e9 * word->cycles / board->settings.clock_hz;
-	int got = CALL(board, pb_inst_pbonly, word->flags, word->op, word->data,
-		       ns);
+	int got = CALL(board, PB_INST_PBONLY,
+		       .whole = { word->flags, word->op, word->data },
+		       .real = 1e9 * word->cycles / board->settings.clock_hz);
 
 	if (got >= 0 && got != (int)address)
 		return fail_because(&board->cause,
@@ -127,32 +58,23 @@ static int send_word(struct board *board, const struct blaster_word *word,
 	return got < 0 ? -1 : 0;
 }
 
-/* After a failure the board is left half loaded: make_idle() comes next. */
-static int send_code(struct board *board, const struct blaster_code *code)
+/* It erases nothing. It resets a PCI board, and lets a USB board play on. */
+static int rewind_memory(struct board *board)
 {
-	if (CALL(board, pb_start_programming, PULSE_PROGRAM) < 0)
-		return -1;
-	for (uint32_t i = 0; i < code->count; i++) {
-		if (i && i % WORDS_BETWEEN_CHECKS == 0 &&
-		    board_check_wanted(board))
-			return -1;
-		if (send_word(board, &code->words[i], i))
-			return -1;
-	}
-	return 0;
+	return CALL(board, PB_START_PROGRAMMING, .whole = { PULSE_PROGRAM }) <
+	       0;
 }
 
-/* Ending the programming arms the board, so it is left until the start. */
-static int start(struct board *board)
+/* Idle outputs, for as long as the word is at address 0 */
+static struct blaster_word idling_word(struct board *board)
 {
-	if (CALL(board, pb_stop_programming) < 0 || CALL(board, pb_reset) < 0)
-		return -1;
-	return CALL(board, pb_start) < 0 ? -1 : 0;
+	return blaster_idle_word(&blaster_of(board)->code, BLASTER_BRANCH);
 }
 
-static int poll_board(struct board *board)
+/* Returns an enum board_state, or -1. */
+static int read_state(struct board *board)
 {
-	int status = CALL(board, pb_read_status);
+	int status = CALL(board, PB_READ_STATUS);
 
 	if (status < 0)
 		return -1;
@@ -160,45 +82,104 @@ static int poll_board(struct board *board)
 		return BOARD_WAITING;
 	if (status & STATUS_RUNNING)
 		return BOARD_RUNNING;
-	if (status & STATUS_STOPPED)
-		return BOARD_STOPPED;
-	return fail_because(&board->cause,
-			    "the PulseBlaster has been reset (status 0x%x)",
-			    status);
+	return status & STATUS_STOPPED ? BOARD_STOPPED : BOARD_ARMED;
+}
+
+static int poll_board(struct board *board)
+{
+	int state = read_state(board);
+
+	if (state != BOARD_ARMED)
+		blaster_of(board)->armed = false;
+	else if (!blaster_of(board)->armed)
+		return fail_because(&board->cause,
+				    "the PulseBlaster has been reset");
+	return state;
+}
+
+/* Loading has reset the board, unless that still stands at its last STOP. */
+static int arm(struct board *board)
+{
+	int state = rewind_memory(board) ? -1 : read_state(board);
+
+	if (state < 0 || send_word(board, blaster_of(board)->words, 0) ||
+	    CALL(board, PB_STOP_PROGRAMMING) < 0 ||
+	    (state == BOARD_STOPPED && CALL(board, PB_RESET) < 0))
+		return -1;
+	blaster_of(board)->armed = true;
+	return 0;
+}
+
+/* A trigger may have come first, and then pb_start() would be a second one. */
+static int start(struct board *board)
+{
+	int state = arm(board) ? -1 : read_state(board);
+
+	blaster_of(board)->armed = false;
+	if (state == BOARD_ARMED)
+		state = CALL(board, PB_START);
+	return state < 0 ? -1 : 0;
+}
+
+/* On a board that has stopped, pb_start() might play the program again. */
+static int trigger(struct board *board)
+{
+	int state = poll_board(board);
+
+	blaster_of(board)->armed = false;
+	if (state == BOARD_WAITING || state == BOARD_ARMED)
+		state = CALL(board, PB_START);
+	return state < 0 ? -1 : 0;
+}
+
+/* For words that only idle, which a trigger may play as often as it likes. */
+static int play_idly(struct board *board, const struct blaster_word *words,
+		     uint32_t count, enum board_state expected)
+{
+	int state = rewind_memory(board) ? -1 : 0;
+
+	for (uint32_t i = 0; i < count && !state; i++)
+		state = send_word(board, &words[i], i);
+	if (state || CALL(board, PB_STOP_PROGRAMMING) < 0 ||
+	    CALL(board, PB_RESET) < 0)
+		return -1;
+	state = read_state(board);
+	if (state < 0 || (state == BOARD_ARMED && CALL(board, PB_START) < 0))
+		return -1;
+
+	for (int i = 0; i < CONFIRMING_READS; i++) {
+		state = read_state(board);
+		if (state < 0)
+			return -1;
+		if (state != (int)expected)
+			return fail_because(
+				&board->cause,
+				"the PulseBlaster does not report that it %s; is it unplugged?",
+				expected == BOARD_RUNNING ? "runs" :
+							    "has stopped");
+	}
+	return 0;
 }
 
 /*
- * pb_stop() may freeze the outputs, and leaves the program armed. So a program
- * that sets the idle word replaces it, and is played to its STOP, from where no
- * hardware trigger starts the board.
+ * A reset may freeze the outputs, so programs that set the idle word replace the
+ * one that plays. With a USB board unplugged every call succeeds, and the status
+ * is whatever was on the stack. The proof is a status that follows our orders:
+ * first running, and then at a STOP, from where no trigger starts the board.
  */
 static int make_idle(struct board *board)
 {
-	struct pulseblaster *blaster = board->data;
-	struct blaster_code code = blaster->code;
-	struct blaster_word words[2];
-	uint64_t deadline;
-	bool late;
-	int state;
+	const struct blaster_code *code = &blaster_of(board)->code;
+	const struct blaster_word idling = idling_word(board);
+	const struct blaster_word stopping[] = {
+		blaster_idle_word(code, BLASTER_CONTINUE),
+		blaster_idle_word(code, BLASTER_STOP),
+	};
 
-	code.words = words;
-	code.count = 0;
-	if (blaster_stop(&code) || CALL(board, pb_stop) < 0 ||
-	    send_code(board, &code) || start(board))
+	blaster_of(board)->armed = false;
+	if (play_idly(board, &idling, 1, BOARD_RUNNING))
 		return -1;
-
-	deadline = monotonic_ns() + SETTLE_NS;
-	do {
-		late = monotonic_ns() > deadline;
-		state = poll_board(board);
-		if (state == BOARD_STOPPED)
-			return 0;
-		usleep(SETTLE_POLL_US);
-	} while (!late);
-	if (state < 0)
-		return -1;
-	return fail_because(&board->cause,
-			    "the PulseBlaster does not report having stopped");
+	return play_idly(board, stopping, 2, BOARD_STOPPED);
 }
 
 static void describe(struct board *board)
@@ -218,25 +199,42 @@ static void describe(struct board *board)
 		 FREQUENCY_TEXT(settings->clock_hz));
 }
 
-static int initialise(struct board *board)
+static int initialise(struct board *board, int usb_devices)
 {
 	struct pulseblaster *blaster = board->data;
-	int boards = CALL(board, pb_count_boards);
+	int number = board->settings.number;
+	int boards = CALL(board, PB_COUNT_BOARDS);
 
 	if (boards < 0)
 		return -1;
-	if (board->settings.number >= (uint32_t)boards)
+	if (number >= boards)
 		return fail_because(
 			&board->cause,
-			"there is no PulseBlaster %u: the library finds %d",
-			board->settings.number, boards);
-	if (CALL(board, pb_select_board, board->settings.number) < 0 ||
-	    CALL(board, pb_init) < 0)
+			"there is no PulseBlaster %d: the library finds %d",
+			number, boards);
+	if (CALL(board, PB_SELECT_BOARD, .whole = { number }) < 0 ||
+	    CALL(board, PB_INIT) < 0)
 		return -1;
 	blaster->initialised = true;
+	blaster->usb = number >= boards - usb_devices;
 	/* Not before pb_init(), which forgets the clock. */
-	blaster->vendor.pb_core_clock(board->settings.clock_hz / 1e6);
-	return 0;
+	return CALL(board, PB_CORE_CLOCK,
+		    .real = board->settings.clock_hz / 1e6);
+}
+
+static int find_board(struct board *board)
+{
+	struct ftdi_devices ftdi =
+		ftdi_find(board->usb_devices ?: USB_DEVICES_FOLDER);
+
+	if (!initialise(board, ftdi.count))
+		return 0;
+	if (!ftdi.stranger)
+		return -1;
+	return fail_because(
+		&board->cause,
+		"%s; it takes the FTDI device 0403:%04x for a board: unplug that, or change pulseblaster.board",
+		board->cause.text, ftdi.stranger);
 }
 
 /*
@@ -247,12 +245,14 @@ static int initialise(struct board *board)
 static int set_default_flags(struct board *board)
 {
 	struct pulseblaster *blaster = board->data;
+	uint32_t base = blaster->usb ? USB_REGISTERS : 0;
 
 	if (!board->idle && !board->has_default_flags)
 		return 0;
 	board->has_default_flags = true;
-	return CALL(board, pb_write_register, REG_DEFAULT_FLAGS,
-		    blaster_idle_flags(&blaster->code));
+	return CALL(board, PB_WRITE_REGISTER,
+		    .whole = { base + REG_DEFAULT_FLAGS,
+			       idling_word(board).flags });
 }
 
 static int open_board(struct board *board)
@@ -271,8 +271,10 @@ static int open_board(struct board *board)
 		.words = blaster->words,
 	};
 	describe(board);
-	if (board_check_idle_word(board) || load_library(board) ||
-	    initialise(board) || set_default_flags(board) < 0)
+	if (board_check_idle_word(board) ||
+	    vendor_open(&blaster->vendor, board->settings.path,
+			&board->cause) ||
+	    find_board(board) || set_default_flags(board) < 0)
 		return -1;
 	return make_idle(board);
 }
@@ -284,33 +286,36 @@ static int compile(struct board *board, const struct tree *tree, bool triggered)
 	return blaster_compile(&blaster->code, tree, triggered);
 }
 
+/* A PCIe board is armed all the while, so the first word is left for arm(). */
 static int load(struct board *board)
 {
-	struct pulseblaster *blaster = board->data;
+	const struct blaster_code *code = &blaster_of(board)->code;
+	const struct blaster_word idling = idling_word(board);
 
-	return send_code(board, &blaster->code);
-}
-
-/* On a board that has stopped, pb_start() would play the program again. */
-static int trigger(struct board *board)
-{
-	int state = poll_board(board);
-
-	if (state == BOARD_WAITING)
-		state = CALL(board, pb_start);
-	return state < 0 ? -1 : 0;
+	if (rewind_memory(board) || send_word(board, &idling, 0))
+		return -1;
+	for (uint32_t i = 1; i < code->count; i++) {
+		if (i % WORDS_BETWEEN_CHECKS == 0 && board_check_wanted(board))
+			return -1;
+		if (send_word(board, &code->words[i], i))
+			return -1;
+	}
+	return CALL(board, PB_STOP_PROGRAMMING) < 0 ? -1 : 0;
 }
 
 static void close_board(struct board *board)
 {
 	struct pulseblaster *blaster = board->data;
+	struct cause cause = board->cause;
 
-	if (blaster && blaster->initialised)
-		blaster->vendor.pb_close();
-	if (blaster && blaster->library)
-		dlclose(blaster->library);
+	if (!blaster)
+		return;
+	if (blaster->initialised)
+		CALL(board, PB_CLOSE);
+	vendor_close(&blaster->vendor);
 	free(blaster);
 	board->data = NULL;
+	board->cause = cause;
 }
 
 const struct board_driver pulseblaster_driver = {
@@ -321,6 +326,7 @@ const struct board_driver pulseblaster_driver = {
 	.compile = compile,
 	.load = load,
 	.start = start,
+	.arm = arm,
 	.poll = poll_board,
 	.trigger = trigger,
 	.make_idle = make_idle,

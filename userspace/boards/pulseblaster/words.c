@@ -35,9 +35,14 @@ static uint32_t flags_for(const struct blaster_code *code, uint64_t outputs)
 	return outputs | (code->settings->short_pulses ? WHOLE_LENGTH : 0);
 }
 
-uint32_t blaster_idle_flags(const struct blaster_code *code)
+struct blaster_word blaster_idle_word(const struct blaster_code *code,
+				      enum blaster_op op)
 {
-	return flags_for(code, code->idle);
+	return (struct blaster_word){
+		.flags = flags_for(code, code->idle),
+		.op = op,
+		.cycles = shortest(code) + EXTRA_CYCLES_BEFORE_STOP,
+	};
 }
 
 /* The flags that carry on from a word's: a short pulse must not come again. */
@@ -235,7 +240,7 @@ int blaster_close(struct blaster_code *code, enum blaster_op op, uint32_t data)
 int blaster_stop(struct blaster_code *code)
 {
 	uint32_t cycles = shortest(code) + EXTRA_CYCLES_BEFORE_STOP;
-	uint32_t idle = blaster_idle_flags(code);
+	uint32_t idle = flags_for(code, code->idle);
 	bool settled = false;
 
 	if (code->count) {
@@ -268,7 +273,7 @@ int blaster_lead_in(struct blaster_code *code, bool triggered)
 {
 	const struct blaster_word *words = code->words;
 	struct blaster_word idle = {
-		.flags = blaster_idle_flags(code),
+		.flags = flags_for(code, code->idle),
 		.cycles = shortest(code) + CYCLES_BEFORE_EARLY_WAIT,
 	};
 

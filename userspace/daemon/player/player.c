@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * The player's thread. An abort must not queue behind the daemon's other work,
- * nor that behind a slow board. And the vendor's library gains access to the
- * I/O ports for one thread only.
+ * nor that behind a slow board.
  */
 #include "daemon/player/player.h"
 
