@@ -76,15 +76,3 @@ char *escape_dup(const char *text)
 
 	return out ? escape_text(out, size, text) : NULL;
 }
-
-void escape_print(FILE *stream, const char *text)
-{
-	size_t length = strlen(text);
-
-	for (size_t at = 0; at < length;) {
-		char piece[PIECE_SIZE];
-
-		at += spell(piece, text + at, length - at);
-		fputs(piece, stream);
-	}
-}

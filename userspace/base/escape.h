@@ -24,6 +24,4 @@ char *escape_bytes(char *out, size_t size, const void *bytes, size_t length);
 /* The caller frees it. NULL if memory has run out. */
 char *escape_dup(const char *text);
 
-void escape_print(FILE *stream, const char *text);
-
 #endif

@@ -6,8 +6,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define UTF8_MAX_BYTES 4
-
 /* The bytes of the first character; 0 if it is malformed or @size is 0. */
 size_t utf8_decode(const void *bytes, size_t size, uint32_t *character);
 

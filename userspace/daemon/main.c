@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <errno.h>
 #include <getopt.h>
 #include <signal.h>
 #include <stdio.h>

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* A run in words: how far it has come, and how it ended. */
-#include <stdio.h>
 
 #include "base/clock.h"
 #include "base/plural.h"

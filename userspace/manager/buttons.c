@@ -2,7 +2,6 @@
 /* The buttons: which there are, when they work, and the command behind each. */
 #include <ctype.h>
 #include <signal.h>
-#include <string.h>
 
 #include "base/array.h"
 #include "formats/symbols.h"
