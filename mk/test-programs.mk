@@ -5,7 +5,6 @@
 ## make bench-report  time the report over a million sessions
 
 SUITES += layers
-QUICK_SUITES += layers
 
 suite-layers: all FORCE
 	tools/check-layers $(B)/obj $(patsubst userspace/sequence,kmod/sequence, \

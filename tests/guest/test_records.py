@@ -263,7 +263,7 @@ def restore_by_copying(root):
 
 
 def restore_as_documented(root):
-    manual = (Path(__file__).parents[2] / "docs/user/records.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/admin/records.md").read_text()
     script, = (block for block in manual.split("```sh\n")
                if block.startswith("systemctl stop"))
     root.sh("set -e\n" + "\n".join(

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * docs/user/records.md describes each column. Stored records must open in every
+ * docs/developer/database.md has each column. Stored records must open in every
  * later release: a change here needs a new RECORDS_SCHEMA_VERSION, and a
  * migration from each earlier one.
  */
