@@ -19,7 +19,8 @@ Man() {
     {
         timeout 60 sh -c "until grep -q Instrument $screen; do sleep 0.2; done"
         printf q
-    } | TERM=xterm script -qec "stty rows 24 cols 80; Man $*" /dev/null >"$screen"
+    } | TERM=xterm script -qec "stty rows 24 cols 80; Man $*" /dev/null \
+        >"$screen"
     grep -q Instrument "$screen"
 }
 """

@@ -36,4 +36,5 @@ def test_the_readme_leads_to_every_page():
 def test_the_tutorial_quotes_the_example_as_it_is():
     quoted = re.search(r"(?s)```c\n(.*?)```",
                        (ROOT / "docs/user/pulse-programming.md").read_text())[1]
-    assert (ROOT / "userspace/examples/hahn_echo.c").read_text().endswith(quoted)
+    example = ROOT / "userspace/examples/hahn_echo.c"
+    assert example.read_text().endswith(quoted)
