@@ -12,6 +12,8 @@
 /* An ownership */
 #define SPECTROMETER_MAX_HOLDERS 4096
 #define SPECTROMETER_MAX_WAITERS 1024
+/* Beyond those, one place each for this many users who have none */
+#define SPECTROMETER_SPARE_WAITERS 1024
 #define SPECTROMETER_MAX_TAG 1024
 
 /* A pulse program */
@@ -21,9 +23,15 @@
 #define SPECTROMETER_MAX_DEPTH 8
 #define SPECTROMETER_MAX_DURATION_NS (1ULL << 60)
 
+/* The rules about lines: how many, the shortest window, the longest time */
+#define SPECTROMETER_MAX_RULES 32
+#define SPECTROMETER_MIN_WINDOW_NS 10000ULL
+#define SPECTROMETER_MAX_RULE_NS 3600000000000ULL
+
 /* What the kernel keeps for a reader that falls behind */
 #define SPECTROMETER_TRACE_EDGES 65536
 #define SPECTROMETER_KEPT_EVENTS 512
+#define SPECTROMETER_MAX_KEPT_EVENTS 65536
 #define SPECTROMETER_KEPT_REFUSALS 64
 #define SPECTROMETER_KEPT_REFUSALS_PER_USER 8
 

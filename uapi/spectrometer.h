@@ -24,6 +24,7 @@
  * EIO		faulted: the outputs are not confirmed idle
  * ENODEV	the back end is unavailable
  * EOPNOTSUPP	the back end cannot do that
+ * ESHUTDOWN	the instrument is inhibited
  */
 #ifndef _UAPI_SPECTROMETER_H
 #define _UAPI_SPECTROMETER_H
@@ -36,7 +37,7 @@
 #define SPECTROMETER_DEVICE "/dev/spectrometer"
 
 /* Rises whenever the interface gains something. Nothing is ever taken away. */
-#define SPECTROMETER_ABI 1
+#define SPECTROMETER_ABI 2
 
 #define SPECTROMETER_NO_UID 0xffffffffU
 #define SPECTROMETER_NO_PROJECT 0xffffffffU
@@ -75,6 +76,12 @@ enum spectrometer_op {
 
 /* Set the outputs and wait for a trigger; the duration starts with it. */
 #define SPECTROMETER_STATE_WAIT (1U << 0)
+/*
+ * A gate: the run's process is told when this state begins, and play goes on
+ * past its end only once that process has called RUN_OPEN_GATE. The outputs
+ * must be the idle word, with no strobe and no wait.
+ */
+#define SPECTROMETER_STATE_GATE (1U << 1)
 
 #define SPECTROMETER_COND_SCAN (1U << 0)
 #define SPECTROMETER_COND_EXPERIMENT (1U << 1)
@@ -132,7 +139,8 @@ enum spectrometer_backend_kind {
 /* SPECTROMETER_IOC_TRIGGER releases a wait. */
 #define SPECTROMETER_CAN_TRIGGER (1U << 3)
 #define SPECTROMETER_CAN_TRACE (1U << 4)
-#define SPECTROMETER_CAN_ALL 0x1fU
+#define SPECTROMETER_CAN_GATE (1U << 5)
+#define SPECTROMETER_CAN_ALL 0x3fU
 
 /**
  * struct spectrometer_abilities - what a back end can play
@@ -201,6 +209,149 @@ struct spectrometer_backend_info {
 	struct spectrometer_backend_config config;
 };
 
+/* ---- Protection ---- */
+
+/* A line is on while it differs from the idle word. */
+enum spectrometer_rule_kind {
+	/* At most on_ns at a stretch. It is set in the back end's config. */
+	SPECTROMETER_RULE_MAX_ON = 1,
+	/*
+	 * At most on_ns in any window_ns. A program that keeps to on_ns in a
+	 * window 10% longer is always accepted; one in between may not be.
+	 */
+	SPECTROMETER_RULE_MAX_DUTY = 2,
+	/* On only while the other is, from before_ns ahead to after_ns past. */
+	SPECTROMETER_RULE_NEEDS = 3,
+	/* Never on with the other, nor less than apart_ns from it. */
+	SPECTROMETER_RULE_EXCLUDES = 4,
+};
+
+/**
+ * struct spectrometer_rule - a rule about a line; what its kind leaves is 0
+ * @kind: enum spectrometer_rule_kind
+ * @line: the line that it is about
+ * @other: another line
+ * @reserved: 0
+ * @on_ns: at least 1, and less than @window_ns
+ * @window_ns: SPECTROMETER_MIN_WINDOW_NS to SPECTROMETER_MAX_RULE_NS
+ * @before_ns: at most SPECTROMETER_MAX_RULE_NS
+ * @after_ns: likewise
+ * @apart_ns: likewise
+ */
+struct spectrometer_rule {
+	__u16 kind;
+	__u8 line;
+	__u8 other;
+	__u32 reserved;
+	__aligned_u64 on_ns;
+	__aligned_u64 window_ns;
+	__aligned_u64 before_ns;
+	__aligned_u64 after_ns;
+	__aligned_u64 apart_ns;
+};
+
+#define SPECTROMETER_INTERLOCK_ACTIVE_LOW (1U << 0)
+
+/**
+ * struct spectrometer_interlock - an input that inhibits the instrument
+ * @chip: its GPIO chip's label; with none, the whole structure is 0
+ * @offset: its offset on the chip
+ * @flags: SPECTROMETER_INTERLOCK_*
+ */
+struct spectrometer_interlock {
+	char chip[SPECTROMETER_NAME_SIZE];
+	__u32 offset;
+	__u32 flags;
+};
+
+/**
+ * struct spectrometer_protection - of SET_PROTECTION and GET_PROTECTION
+ * @nr_rules: how many of @rules are used; the rest are 0
+ * @reserved: 0
+ * @interlock: the input
+ * @rules: of any kind but SPECTROMETER_RULE_MAX_ON
+ *
+ * What is in force may be set again at any time; anything else is EINPROGRESS
+ * during a run. An interlock that cannot be read is no error, but inhibits the
+ * instrument; setting it again tries again.
+ */
+struct spectrometer_protection {
+	__u32 nr_rules;
+	__u32 reserved;
+	struct spectrometer_interlock interlock;
+	struct spectrometer_rule rules[SPECTROMETER_MAX_RULES];
+};
+
+enum spectrometer_breach_kind {
+	SPECTROMETER_BREACH_NONE = 0,
+	/* On for value_ns, at a stretch or in a window; limit_ns is the most */
+	SPECTROMETER_BREACH_TOO_LONG = 1,
+	/* On in a wait, which may last for ever */
+	SPECTROMETER_BREACH_IN_WAIT = 2,
+	/* On without the line that it needs, or with one that it excludes */
+	SPECTROMETER_BREACH_WITHOUT = 3,
+	SPECTROMETER_BREACH_TOGETHER = 4,
+	/* The time before, after or apart is value_ns; limit_ns is the least */
+	SPECTROMETER_BREACH_BEFORE = 5,
+	SPECTROMETER_BREACH_AFTER = 6,
+	SPECTROMETER_BREACH_APART = 7,
+	/* Judging it would take too long. The rule is all 0. */
+	SPECTROMETER_BREACH_TOO_COMPLEX = 8,
+};
+
+#define SPECTROMETER_NO_ADDRESS 0xffffffffU
+
+/**
+ * struct spectrometer_breach - result of RUN_BREACH: the first rule broken
+ * @kind: enum spectrometer_breach_kind
+ * @address: of the stored state that breaks it, or SPECTROMETER_NO_ADDRESS
+ * @state: how many streamed states come before that which breaks it, or calls
+ *	the subprogram that does; all of them if it is the return to idle
+ * @time_ns: when that state begins, if waits take no time
+ * @value_ns: see enum spectrometer_breach_kind
+ * @limit_ns: likewise
+ * @rule: the rule
+ */
+struct spectrometer_breach {
+	__u32 kind;
+	__u32 address;
+	__aligned_u64 state;
+	__aligned_u64 time_ns;
+	__aligned_u64 value_ns;
+	__aligned_u64 limit_ns;
+	struct spectrometer_rule rule;
+};
+
+/* Out of service by a command, or by the interlock, until it is cleared */
+#define SPECTROMETER_INHIBIT_COMMAND (1U << 0)
+#define SPECTROMETER_INHIBIT_INTERLOCK (1U << 1)
+/* These two only tell of the interlock's input now: active, or unreadable. */
+#define SPECTROMETER_INHIBIT_ACTIVE (1U << 2)
+#define SPECTROMETER_INHIBIT_UNREADABLE (1U << 3)
+
+/**
+ * struct spectrometer_inhibit - part of the status, and argument of INHIBIT
+ * @flags: SPECTROMETER_INHIBIT_*; no run begins unless it is 0
+ * @uid: who gave the command, or SPECTROMETER_NO_UID
+ * @since_real_ns: since when
+ * @error: the errno that makes the interlock unreadable
+ * @reserved: 0
+ * @reason: the command's
+ *
+ * To inhibit, which aborts any run as ABORT does, give _COMMAND and a reason.
+ * To clear, give all 0: ESHUTDOWN if the input is active or unreadable. To
+ * restore after a reboot, an administrator may also give _INTERLOCK, @uid and
+ * @since_real_ns; while that time is 0, so is @uid.
+ */
+struct spectrometer_inhibit {
+	__u32 flags;
+	__u32 uid;
+	__aligned_u64 since_real_ns;
+	__u32 error;
+	__u32 reserved;
+	char reason[SPECTROMETER_NOTE_SIZE];
+};
+
 /* ---- Status ---- */
 
 enum spectrometer_programmer {
@@ -234,7 +385,7 @@ enum spectrometer_cause {
 	SPECTROMETER_CAUSE_REVOKED = 3,
 	/* Aborted: the host is shutting down */
 	SPECTROMETER_CAUSE_SHUTDOWN = 4,
-	/* The rest are errors. The FIFO ran empty. */
+	/* The rest are errors, unless noted. The FIFO ran empty. */
 	SPECTROMETER_CAUSE_UNDERRUN = 5,
 	/* A line would have been on for longer than limit_ns. */
 	SPECTROMETER_CAUSE_ON_TIME = 6,
@@ -248,6 +399,18 @@ enum spectrometer_cause {
 	SPECTROMETER_CAUSE_BACKEND = 10,
 	/* The back end did not confirm idle outputs in time. */
 	SPECTROMETER_CAUSE_UNCONFIRMED = 11,
+	/* It would break another rule about a line; see RUN_BREACH. */
+	SPECTROMETER_CAUSE_RULE = 12,
+	/* It is too complex to be judged against the rules. */
+	SPECTROMETER_CAUSE_TOO_COMPLEX = 13,
+	/* A gate was still shut at its end; see SPECTROMETER_BEGIN_EXACT. */
+	SPECTROMETER_CAUSE_OVERRUN = 14,
+	/* Aborted: the instrument was inhibited, by a command */
+	SPECTROMETER_CAUSE_INHIBITED = 15,
+	/* Aborted: likewise, by the interlock */
+	SPECTROMETER_CAUSE_INTERLOCK = 16,
+	/* Halted or aborted, before it began; see SPECTROMETER_BEGIN_SERIES */
+	SPECTROMETER_CAUSE_BETWEEN_RUNS = 17,
 };
 
 enum spectrometer_request {
@@ -266,8 +429,8 @@ enum spectrometer_request {
  * @request: enum spectrometer_request, due at the end of the present state
  * @conditional: enum spectrometer_request, pending until @conditions are met
  * @conditions: SPECTROMETER_COND_*
- * @line: the line of SPECTROMETER_CAUSE_ON_TIME
- * @limit_ns: the limit of SPECTROMETER_CAUSE_ON_TIME or _LATE
+ * @line: the line of SPECTROMETER_CAUSE_ON_TIME or _RULE
+ * @limit_ns: the limit of SPECTROMETER_CAUSE_ON_TIME, _RULE or _LATE
  * @started_ns: the first edge; 0 before it
  * @elapsed_ns: once ended: from the first edge, waits and pauses included
  * @played_ns: time played as of @played_at_ns, without waits and pauses
@@ -279,9 +442,15 @@ enum spectrometer_request {
  * @expected_scans: as given to RUN_BEGIN
  * @worst_late_ns: how far behind its schedule the player has been
  * @lost_edges: edges dropped because the trace was not read in time
+ * @cooling_until_ns: unless 0, it waits until then to start or to continue,
+ *	because earlier pulses still count against a rule
+ * @gates: gates that have begun
+ * @shut_gates: how many of those are yet to be opened, up to 2^32 - 1
+ * @pauses: how often it has paused
  * @reserved: 0
  * @name: as given to RUN_BEGIN
- * @message: the external player's explanation of an error
+ * @message: the external player's explanation of an error, or of a request
+ *	that it has declined
  */
 struct spectrometer_run_info {
 	__aligned_u64 id;
@@ -305,7 +474,11 @@ struct spectrometer_run_info {
 	__aligned_u64 expected_scans;
 	__aligned_u64 worst_late_ns;
 	__aligned_u64 lost_edges;
-	__aligned_u64 reserved[4];
+	__aligned_u64 cooling_until_ns;
+	__aligned_u64 gates;
+	__u32 shut_gates;
+	__u32 pauses;
+	__aligned_u64 reserved[1];
 	char name[SPECTROMETER_NAME_SIZE];
 	char message[SPECTROMETER_MESSAGE_SIZE];
 };
@@ -326,6 +499,7 @@ struct spectrometer_run_info {
  * @since_real_ns: when it began
  * @since_ns: the same, for measuring
  * @expires_ns: when a time limit denies further use; 0 for never
+ * @used_ns: when its last run ended, or else when it began
  * @spare: 0
  */
 struct spectrometer_owner {
@@ -338,7 +512,8 @@ struct spectrometer_owner {
 	__aligned_u64 since_real_ns;
 	__aligned_u64 since_ns;
 	__aligned_u64 expires_ns;
-	__aligned_u64 spare[2];
+	__aligned_u64 used_ns;
+	__aligned_u64 spare[1];
 };
 
 #define SPECTROMETER_STATUS_POLICY_LOADED (1U << 0)
@@ -370,6 +545,7 @@ struct spectrometer_owner {
  * @note: the owner's note
  * @run: the run in progress
  * @last_run: the run that ended last
+ * @inhibit: whether the instrument is out of service
  */
 struct spectrometer_status {
 	__u32 sequence;
@@ -390,6 +566,7 @@ struct spectrometer_status {
 	char note[SPECTROMETER_NOTE_SIZE];
 	struct spectrometer_run_info run;
 	struct spectrometer_run_info last_run;
+	struct spectrometer_inhibit inhibit;
 };
 
 #define SPECTROMETER_CALLER_LISTED (1U << 0)
@@ -414,6 +591,10 @@ struct spectrometer_caller {
 
 /* A holder: its run is in progress. A waiter: it waits to begin one. */
 #define SPECTROMETER_PROCESS_RUNS (1U << 0)
+/* A stop or abort awaits its next run; see SPECTROMETER_BEGIN_SERIES. */
+#define SPECTROMETER_PROCESS_STOPPED (1U << 1)
+/* It has not collected the result of its last run. */
+#define SPECTROMETER_PROCESS_UNCOLLECTED (1U << 2)
 
 /**
  * struct spectrometer_process - a holder or a waiter
@@ -494,7 +675,7 @@ struct spectrometer_listing {
  * ETIME	the ownership has reached its time limit
  * EDQUOT	the project allows no more holders
  * EUSERS	SPECTROMETER_MAX_HOLDERS is reached
- * ENOBUFS	SPECTROMETER_MAX_WAITERS is reached
+ * ENOBUFS	SPECTROMETER_MAX_WAITERS is reached, and the user is one of them
  */
 struct spectrometer_claim {
 	__u32 flags;
@@ -534,6 +715,20 @@ struct spectrometer_revoke {
 };
 
 /**
+ * struct spectrometer_reclaim - argument of RECLAIM, which ends an ownership
+ *	that has lain idle while others wait
+ * @serial: the ownership's
+ * @used_ns: as in struct spectrometer_owner
+ *
+ * EINPROGRESS: it has been used since, or a run is in progress or queued.
+ * ESRCH: it is over, or no other user is waiting.
+ */
+struct spectrometer_reclaim {
+	__aligned_u64 serial;
+	__aligned_u64 used_ns;
+};
+
+/**
  * struct spectrometer_session - argument of SET_SESSION
  * @flags: SPECTROMETER_CLAIM_SESSION, SPECTROMETER_CLAIM_TAG: what to change
  * @tag_size: as in struct spectrometer_claim
@@ -561,6 +756,14 @@ struct spectrometer_tag {
 #define SPECTROMETER_BEGIN_TRACE (1U << 0)
 /* If the very first state waits, the start is its trigger. */
 #define SPECTROMETER_BEGIN_TRIGGERED (1U << 1)
+/* Keep time: a gate that is shut at its end is an error, not a delay. */
+#define SPECTROMETER_BEGIN_EXACT (1U << 2)
+/*
+ * One of a series. A later STOP or ABORT that names no run, and finds none, is
+ * kept for as long as this process holds. It ends that process's next run with
+ * this flag as soon as it begins, and is then forgotten.
+ */
+#define SPECTROMETER_BEGIN_SERIES (1U << 3)
 
 /**
  * struct spectrometer_begin - argument of RUN_BEGIN
@@ -573,9 +776,10 @@ struct spectrometer_tag {
  * @claim: as for ACQUIRE; the wait covers the programmer too
  *
  * The other RUN_* calls take the same descriptor, in the same process. Poll it
- * for POLLOUT (room in the FIFO), POLLRDBAND (edges in the trace) and POLLPRI
- * (the run has ended). A caller that gave up waiting for the programmer keeps
- * the hold that it has gained. ECANCELED: it lost that hold while it waited.
+ * for POLLOUT (room in the FIFO), POLLRDBAND (edges in the trace), POLLWRBAND
+ * (a gate is shut) and POLLPRI (the run has ended). A claim that waits also
+ * waits out an inhibition. A caller that gave up waiting for the programmer
+ * keeps the hold that it has gained. ECANCELED: it lost that hold meanwhile.
  */
 struct spectrometer_begin {
 	__u32 flags;
@@ -601,9 +805,13 @@ struct spectrometer_begin {
  *
  * RUN_WRITE blocks until the FIFO has room, and returns how many states it
  * took, which may be fewer than @count. RUN_STORE stores one subprogram, which
- * is entered at its first state, and returns its address. Further errors:
+ * is entered at its first state, and returns its address.
  *
- * EINVAL	a malformed state or subprogram
+ * RUN_WRITE judges the states, and all of each subprogram that they call,
+ * against the rules about lines. If they break one, it succeeds but none of
+ * them is played: the run ends as if stopped, with an error. Further errors:
+ *
+ * EINVAL	a malformed state or subprogram, or a gate that is not idle
  * ERANGE	a line that the back end lacks, or a state too short for it
  * ELOOP	loops or calls deeper than SPECTROMETER_MAX_DEPTH
  * ENOSPC	more than SPECTROMETER_MAX_STORED states in all
@@ -642,7 +850,8 @@ struct spectrometer_trace {
  * STOP and ABORT succeed where there is no such run. ABORT returns when the
  * outputs are idle. With EIO they have still ended the run, as has REVOKE.
  * CONTINUE also withdraws a pause that is still due. ENOMSG: CONTINUE found no
- * pause, or TRIGGER no wait.
+ * pause, or TRIGGER no wait. An ABORT that names no run, and finds none, signals
+ * any holder that has left a result uncollected, as if that run were aborted.
  */
 struct spectrometer_control {
 	__u32 flags;
@@ -718,6 +927,17 @@ enum spectrometer_event_type {
 	SPECTROMETER_EVENT_GUARD = 19,
 	/* code: the signal that the module sends to this holder */
 	SPECTROMETER_EVENT_SIGNAL = 20,
+	/*
+	 * code: the new SPECTROMETER_INHIBIT_*; detail: the error; value: the
+	 * time since_real_ns; uid: who gave the command, whose reason follows
+	 */
+	SPECTROMETER_EVENT_INHIBIT = 21,
+	/* In pieces, like a note */
+	SPECTROMETER_EVENT_REASON = 22,
+	/* count: how many rules there are now */
+	SPECTROMETER_EVENT_PROTECTION = 23,
+	/* value: how long the run waits, to keep to a rule */
+	SPECTROMETER_EVENT_COOLING = 24,
 };
 
 enum spectrometer_ending {
@@ -726,6 +946,7 @@ enum spectrometer_ending {
 	SPECTROMETER_ENDING_HANDOVER = 1,
 	SPECTROMETER_ENDING_REVOKED = 2,
 	SPECTROMETER_ENDING_EXPIRED = 3,
+	SPECTROMETER_ENDING_IDLE = 4,
 };
 
 /**
@@ -858,8 +1079,8 @@ struct spectrometer_policy {
  * PLAYER_ATTACH makes a descriptor the external back end's one player (EBUSY)
  * and vouches that the outputs are idle, which ends a fault. Closing it, or a
  * change of back end, detaches it; from then on its calls give ENOTCONN. Poll
- * it for POLLPRI, then ask PLAYER_ORDER what is wanted. The features that a
- * player may declare are SPECTROMETER_CAN_WAIT and SPECTROMETER_CAN_TRIGGER.
+ * it for POLLPRI, then ask PLAYER_ORDER what is wanted. A player may declare
+ * any feature but SPECTROMETER_CAN_TRACE.
  */
 enum spectrometer_order_kind {
 	SPECTROMETER_ORDER_NONE = 0,
@@ -867,6 +1088,8 @@ enum spectrometer_order_kind {
 	SPECTROMETER_ORDER_PLAY = 1,
 	/* Idle the outputs at once, and report SPECTROMETER_REPORT_IDLE. */
 	SPECTROMETER_ORDER_IDLE = 2,
+	/* Stay at rest; see SPECTROMETER_REPORT_RESTING. */
+	SPECTROMETER_ORDER_REST = 3,
 };
 
 /**
@@ -875,8 +1098,15 @@ enum spectrometer_order_kind {
  * @kind: enum spectrometer_order_kind
  * @flags: the run's SPECTROMETER_BEGIN_*
  * @nr_stored: states of all its subprograms
- * @nr_streamed: states of its stream
+ * @nr_streamed: states in its FIFO
  * @triggers: how often its owner has released a wait
+ * @opened_gates: how many gates its process has opened
+ * @max_late_ns: as given to RUN_BEGIN
+ * @complete: 1 if no more states will be written
+ * @request: as in struct spectrometer_run_info
+ * @conditional: likewise
+ * @conditions: likewise
+ * @reserved: 0
  */
 struct spectrometer_order {
 	__aligned_u64 run;
@@ -885,9 +1115,20 @@ struct spectrometer_order {
 	__u32 nr_stored;
 	__u32 nr_streamed;
 	__aligned_u64 triggers;
+	__aligned_u64 opened_gates;
+	__aligned_u64 max_late_ns;
+	__u8 complete;
+	__u8 request;
+	__u8 conditional;
+	__u8 conditions;
+	__u32 reserved;
 };
 
-/* Argument of PLAYER_FETCH: arrays of exactly the lengths in the order. */
+/*
+ * Argument of PLAYER_FETCH, which copies the first states of the memory and of
+ * the FIFO. The lengths are those in the order; a player that can stream may
+ * ask for fewer, and takes the streamed ones out of the FIFO.
+ */
 struct spectrometer_fetch {
 	__aligned_u64 run;
 	__aligned_u64 stored;
@@ -899,7 +1140,7 @@ struct spectrometer_fetch {
 enum spectrometer_report_kind {
 	SPECTROMETER_REPORT_RUNNING = 0,
 	SPECTROMETER_REPORT_WAITING = 1,
-	/* The outputs are idle: the run has completed, or the order is met. */
+	/* The outputs are idle: the run is complete, or stopped as asked. */
 	SPECTROMETER_REPORT_IDLE = 2,
 	/* The outputs are idle, and the run has not played an edge. */
 	SPECTROMETER_REPORT_REFUSED = 3,
@@ -907,6 +1148,14 @@ enum spectrometer_report_kind {
 	SPECTROMETER_REPORT_FAILED = 4,
 	/* The outputs are unknown. The programmer is faulted until an IDLE. */
 	SPECTROMETER_REPORT_LOST = 5,
+	/*
+	 * The board has been stopped, with idle outputs, where it can go on
+	 * from. A request, or a condition that is met, now takes effect. The
+	 * next order says whether to play on, to rest, or to end.
+	 */
+	SPECTROMETER_REPORT_RESTING = 6,
+	/* It cannot pause, nor act on the conditions; the message says why. */
+	SPECTROMETER_REPORT_DECLINED = 7,
 };
 
 /**
@@ -917,7 +1166,11 @@ enum spectrometer_report_kind {
  * @played_ns: as in struct spectrometer_run_info
  * @scans: likewise
  * @experiments: likewise
- * @message: the cause of REFUSED, FAILED or LOST
+ * @message: the cause of REFUSED, FAILED, LOST or DECLINED
+ * @gates: as in struct spectrometer_run_info
+ * @late_ns: by how much the host has lengthened a delay, at worst
+ * @conditions: for RESTING, those of the state in which the board has stopped
+ * @cause: for FAILED, 0 or SPECTROMETER_CAUSE_OVERRUN or _UNDERRUN
  */
 struct spectrometer_report {
 	__aligned_u64 run;
@@ -927,6 +1180,10 @@ struct spectrometer_report {
 	__aligned_u64 scans;
 	__aligned_u64 experiments;
 	char message[SPECTROMETER_MESSAGE_SIZE];
+	__aligned_u64 gates;
+	__aligned_u64 late_ns;
+	__u32 conditions;
+	__u32 cause;
 };
 
 /* ---- The calls ---- */
@@ -944,6 +1201,8 @@ struct spectrometer_report {
 #define SPECTROMETER_IOC_LIST \
 	SPECTROMETER_IOW(0x03, struct spectrometer_listing)
 #define SPECTROMETER_IOC_SEEK_EVENTS SPECTROMETER_IOW(0x04, __u64)
+#define SPECTROMETER_IOC_GET_PROTECTION \
+	SPECTROMETER_IOR(0x05, struct spectrometer_protection)
 
 /* Ownership */
 #define SPECTROMETER_IOC_ACQUIRE \
@@ -956,6 +1215,9 @@ struct spectrometer_report {
 	SPECTROMETER_IOW(0x0b, struct spectrometer_revoke)
 #define SPECTROMETER_IOC_SET_SESSION \
 	SPECTROMETER_IOW(0x0c, struct spectrometer_session)
+/* A super user or an administrator */
+#define SPECTROMETER_IOC_INHIBIT \
+	SPECTROMETER_IOW(0x0d, struct spectrometer_inhibit)
 
 /* The run's own process */
 #define SPECTROMETER_IOC_RUN_BEGIN \
@@ -969,6 +1231,10 @@ struct spectrometer_report {
 /* Never blocks. Once it gives a result, that result counts as collected. */
 #define SPECTROMETER_IOC_RUN_INFO \
 	SPECTROMETER_IOR(0x14, struct spectrometer_run_info)
+#define SPECTROMETER_IOC_RUN_BREACH \
+	SPECTROMETER_IOR(0x15, struct spectrometer_breach)
+/* Takes how many of the gates that have begun are now open, in all. */
+#define SPECTROMETER_IOC_RUN_OPEN_GATE SPECTROMETER_IOW(0x16, __u64)
 
 /* Control of the run */
 #define SPECTROMETER_IOC_STOP \
@@ -1002,5 +1268,14 @@ struct spectrometer_report {
 	SPECTROMETER_IOW(0x25, struct spectrometer_fetch)
 #define SPECTROMETER_IOC_PLAYER_REPORT \
 	SPECTROMETER_IOW(0x26, struct spectrometer_report)
+#define SPECTROMETER_IOC_SET_PROTECTION \
+	SPECTROMETER_IOW(0x27, struct spectrometer_protection)
+#define SPECTROMETER_IOC_RECLAIM \
+	SPECTROMETER_IOW(0x28, struct spectrometer_reclaim)
+/*
+ * Keep at least this many changes from now on, up to
+ * SPECTROMETER_MAX_KEPT_EVENTS, so that a recorder can be away for longer.
+ */
+#define SPECTROMETER_IOC_KEEP_EVENTS SPECTROMETER_IOW(0x29, __u64)
 
 #endif

@@ -66,6 +66,7 @@ static int flaw_to_errno(enum spm_flaw flaw)
 	case SPM_FLAW_TOO_SHORT:
 		return -ERANGE;
 	case SPM_FLAW_CANNOT_WAIT:
+	case SPM_FLAW_CANNOT_GATE:
 		return -EOPNOTSUPP;
 	default:
 		return -EINVAL;

@@ -6,12 +6,10 @@
 #include <linux/list.h>
 #include <linux/mutex.h>
 
-#include "../sequence/sequence.h"
+#include "../sequence/judge.h"
 
 struct pid;
 struct wait_queue_head;
-
-#define SPM_NEVER U64_MAX
 
 /* Free-running positions in an array whose length is a power of two. */
 struct spm_ring {

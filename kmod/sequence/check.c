@@ -33,11 +33,23 @@ static bool plays_nothing(const struct spectrometer_state *state)
 		 state->strobe_ns | state->conditions | state->flags);
 }
 
+static enum spm_flaw check_flags(const struct spectrometer_state *state,
+				 const struct spectrometer_abilities *can)
+{
+	if (state->flags == SPECTROMETER_STATE_WAIT)
+		return can->features & SPECTROMETER_CAN_WAIT ?
+			       SPM_FLAW_NONE :
+			       SPM_FLAW_CANNOT_WAIT;
+	if (state->flags != SPECTROMETER_STATE_GATE || state->strobe)
+		return SPM_FLAW_MALFORMED;
+	return can->features & SPECTROMETER_CAN_GATE ? SPM_FLAW_NONE :
+						       SPM_FLAW_CANNOT_GATE;
+}
+
 static enum spm_flaw check_playing(const struct spectrometer_state *state,
 				   const struct spectrometer_abilities *can)
 {
-	if (state->flags & ~SPECTROMETER_STATE_WAIT ||
-	    state->conditions & ~SPECTROMETER_COND_ALL)
+	if (state->conditions & ~SPECTROMETER_COND_ALL)
 		return SPM_FLAW_MALFORMED;
 	if (!state->duration_ns ||
 	    state->duration_ns > SPECTROMETER_MAX_DURATION_NS)
@@ -50,10 +62,7 @@ static enum spm_flaw check_playing(const struct spectrometer_state *state,
 	if (state->duration_ns - state->strobe_ns < can->shortest_ns ||
 	    (state->strobe && state->strobe_ns < can->shortest_ns))
 		return SPM_FLAW_TOO_SHORT;
-	if (state->flags & SPECTROMETER_STATE_WAIT &&
-	    !(can->features & SPECTROMETER_CAN_WAIT))
-		return SPM_FLAW_CANNOT_WAIT;
-	return SPM_FLAW_NONE;
+	return state->flags ? check_flags(state, can) : SPM_FLAW_NONE;
 }
 
 enum spm_flaw spm_check_streamed(const struct spectrometer_state *state,

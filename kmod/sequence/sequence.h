@@ -33,6 +33,7 @@ enum spm_flaw {
 	SPM_FLAW_NO_SUCH_LINE,
 	SPM_FLAW_TOO_SHORT,
 	SPM_FLAW_CANNOT_WAIT,
+	SPM_FLAW_CANNOT_GATE,
 };
 
 /* The checker's scratch space for one state. */
@@ -66,6 +67,7 @@ struct spm_step {
 	__u64 rest_ns;
 	/* The state's, given with its last step */
 	__u8 conditions;
+	bool gate;
 };
 
 enum spm_stepped {
@@ -103,5 +105,15 @@ void spm_stepper_feed(struct spm_stepper *stepper,
 enum spm_stepped spm_stepper_next(struct spm_stepper *stepper,
 				  const struct spectrometer_state *memory,
 				  struct spm_step *step);
+
+/* What can repeat: a streamed call, each of the loops, and a single state */
+#define SPM_LEVELS (SPECTROMETER_MAX_DEPTH + 2)
+
+/*
+ * After a state's last step: if that ends a pass of something that can repeat,
+ * returns how many passes are left, which the caller may lower to skip some.
+ * @level is then below SPM_LEVELS, and differs between those that are nested.
+ */
+__u32 *spm_stepper_passes(struct spm_stepper *stepper, __u32 *level);
 
 #endif

@@ -148,7 +148,25 @@ enum spm_stepped spm_stepper_next(struct spm_stepper *stepper,
 	default:
 		step->duration_ns = state->duration_ns - state->strobe_ns;
 		step->conditions = state->conditions;
+		step->gate = state->flags & SPECTROMETER_STATE_GATE;
 		stepper->part = PART_FOLLOW;
 	}
 	return SPM_STEPPED;
+}
+
+__u32 *spm_stepper_passes(struct spm_stepper *stepper, __u32 *level)
+{
+	switch (stepper->state.op) {
+	case SPECTROMETER_OP_NEXT:
+		*level = SPM_LEVELS - 1;
+		return &stepper->repeats;
+	case SPECTROMETER_OP_END_LOOP:
+		*level = stepper->nr_loops;
+		return &stepper->loops[stepper->nr_loops - 1];
+	case SPECTROMETER_OP_RETURN:
+		*level = 0;
+		return stepper->nr_returns ? NULL : &stepper->calls;
+	default:
+		return NULL;
+	}
 }

@@ -48,6 +48,7 @@ def test_every_public_function_is_a_versioned_symbol():
 
 def test_an_exported_call_keeps_the_size_of_the_first_release():
     source = (ROOT / "userspace/lib/exported.c").read_text()
+    source = source.split("/* Since release 1.1 */")[0]
     sizes = re.findall(r"struct (\w+) \*,\s+(\d+)\)", source)
     sizes += [(f"spectrometer_{name}", size) for name, size in re.findall(
         r"(?ms)^EXPORT_STATUS\(\w+, (\w+),.*?(\d+)\)$", source)]

@@ -64,6 +64,11 @@ char *flaw_describe(char out[FLAW_TEXT_SIZE], enum spm_flaw flaw,
 			 "the back end (%s) cannot wait for a trigger",
 			 can->name);
 		break;
+	case SPM_FLAW_CANNOT_GATE:
+		snprintf(out, FLAW_TEXT_SIZE,
+			 "the back end (%s) cannot hold between scans",
+			 can->name);
+		break;
 	default:
 		snprintf(out, FLAW_TEXT_SIZE, "%s", causes[flaw]);
 	}

@@ -278,3 +278,21 @@ int spectrometer_guard(struct spectrometer *dev, uint64_t serial)
 {
 	return spectrometer_call(dev, SPECTROMETER_IOC_GUARD, &serial);
 }
+
+int spectrometer_run_open_gate(struct spectrometer *dev, uint64_t opened)
+{
+	return spectrometer_call(dev, SPECTROMETER_IOC_RUN_OPEN_GATE, &opened);
+}
+
+int spectrometer_reclaim(struct spectrometer *dev, uint64_t serial,
+			 uint64_t used_ns)
+{
+	struct spectrometer_reclaim reclaim = { serial, used_ns };
+
+	return spectrometer_call(dev, SPECTROMETER_IOC_RECLAIM, &reclaim);
+}
+
+int spectrometer_keep_events(struct spectrometer *dev, uint64_t count)
+{
+	return spectrometer_call(dev, SPECTROMETER_IOC_KEEP_EVENTS, &count);
+}

@@ -2,7 +2,8 @@
 /*
  * The inline calls of <spectrometer/client.h>, as symbols for other languages.
  * Such a caller's structure is as old as its binding, so each size here is that
- * of release 1.0, for good. Later fields are reached with spectrometer_call().
+ * of the structure's first release, for good. Later fields are reached with
+ * spectrometer_call() and spectrometer_read_status().
  */
 #include <spectrometer/client.h>
 
@@ -49,3 +50,11 @@ EXPORT_CALL(player_order, PLAYER_ORDER, struct spectrometer_order *, 32)
 EXPORT_CALL(player_fetch, PLAYER_FETCH, const struct spectrometer_fetch *, 32)
 EXPORT_CALL(player_report, PLAYER_REPORT, const struct spectrometer_report *,
 	    232)
+
+/* Since release 1.1 */
+EXPORT_CALL(get_protection, GET_PROTECTION, struct spectrometer_protection *,
+	    1616)
+EXPORT_CALL(set_protection, SET_PROTECTION,
+	    const struct spectrometer_protection *, 1616)
+EXPORT_CALL(set_inhibit, INHIBIT, const struct spectrometer_inhibit *, 152)
+EXPORT_CALL(run_get_breach, RUN_BREACH, struct spectrometer_breach *, 88)

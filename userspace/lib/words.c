@@ -56,6 +56,18 @@ static const struct words causes[] = {
 					 "the back end failed or went away" },
 	[SPECTROMETER_CAUSE_UNCONFIRMED] = { "unconfirmed",
 					     "the outputs are not confirmed idle" },
+	[SPECTROMETER_CAUSE_RULE] = { "rule",
+				      "it would break a rule about a line" },
+	[SPECTROMETER_CAUSE_TOO_COMPLEX] = { "too-complex",
+					     "it is too complex to be judged against the line rules" },
+	[SPECTROMETER_CAUSE_OVERRUN] = { "overrun",
+					 "the work after a scan outlasted the relaxation delay" },
+	[SPECTROMETER_CAUSE_INHIBITED] = { "inhibited",
+					   "the instrument was taken out of service" },
+	[SPECTROMETER_CAUSE_INTERLOCK] = { "interlock",
+					   "the interlock tripped" },
+	[SPECTROMETER_CAUSE_BETWEEN_RUNS] = { "between-runs",
+					      "the request came before this run began" },
 };
 
 static const struct words requests[] = {
@@ -69,6 +81,7 @@ static const struct words endings[] = {
 	[SPECTROMETER_ENDING_HANDOVER] = { "handover" },
 	[SPECTROMETER_ENDING_REVOKED] = { "revoked" },
 	[SPECTROMETER_ENDING_EXPIRED] = { "expired" },
+	[SPECTROMETER_ENDING_IDLE] = { "idle" },
 };
 
 static const struct words resources[] = {
@@ -88,11 +101,14 @@ static const struct words calls[] = {
 	[_IOC_NR(SPECTROMETER_IOC_HANDOVER)] = { "handover" },
 	[_IOC_NR(SPECTROMETER_IOC_REVOKE)] = { "revoke" },
 	[_IOC_NR(SPECTROMETER_IOC_SET_SESSION)] = { "change" },
+	[_IOC_NR(SPECTROMETER_IOC_INHIBIT)] = { "inhibit" },
 	[_IOC_NR(SPECTROMETER_IOC_RUN_BEGIN)] = { "run" },
 	[_IOC_NR(SPECTROMETER_IOC_RUN_STORE)] = { "run-store" },
 	[_IOC_NR(SPECTROMETER_IOC_RUN_WRITE)] = { "run-write" },
 	[_IOC_NR(SPECTROMETER_IOC_RUN_TRACE)] = { "run-trace" },
 	[_IOC_NR(SPECTROMETER_IOC_RUN_INFO)] = { "run-info" },
+	[_IOC_NR(SPECTROMETER_IOC_RUN_BREACH)] = { "run-breach" },
+	[_IOC_NR(SPECTROMETER_IOC_RUN_OPEN_GATE)] = { "run-open-gate" },
 	[_IOC_NR(SPECTROMETER_IOC_STOP)] = { "stop" },
 	[_IOC_NR(SPECTROMETER_IOC_ABORT)] = { "abort" },
 	[_IOC_NR(SPECTROMETER_IOC_PAUSE)] = { "pause" },
@@ -106,6 +122,9 @@ static const struct words calls[] = {
 	[_IOC_NR(SPECTROMETER_IOC_PLAYER_ORDER)] = { "player-order" },
 	[_IOC_NR(SPECTROMETER_IOC_PLAYER_FETCH)] = { "player-fetch" },
 	[_IOC_NR(SPECTROMETER_IOC_PLAYER_REPORT)] = { "player-report" },
+	[_IOC_NR(SPECTROMETER_IOC_SET_PROTECTION)] = { "set-protection" },
+	[_IOC_NR(SPECTROMETER_IOC_RECLAIM)] = { "reclaim" },
+	[_IOC_NR(SPECTROMETER_IOC_KEEP_EVENTS)] = { "keep-events" },
 };
 
 static const struct words errors[] = {
@@ -127,6 +146,7 @@ static const struct words errors[] = {
 	[EUSERS] = { "too many holders" },
 	[ENOBUFS] = { "the queue is full" },
 	[ECANCELED] = { "the hold was lost" },
+	[ESHUTDOWN] = { "the instrument is out of service" },
 };
 
 #define HAS(table, n) ((size_t)(n) < ARRAY_SIZE(table) && (table)[n].word)

@@ -12,7 +12,9 @@
  *
  * A call is inline if its structure can grow, so that the size which reaches
  * the module is the one that the caller was compiled with. The library exports
- * it too, for other languages; that symbol always uses the size of release 1.0.
+ * it too, for other languages; that symbol always uses the size that the
+ * structure had in its first release. A module of ABI 1 gives ENOTTY for a call
+ * that came with ABI 2.
  *
  * The following holds unless a call's own description says otherwise.
  *
@@ -157,6 +159,20 @@ spectrometer_get_backend(struct spectrometer *dev,
 			 struct spectrometer_backend_info *info)
 {
 	return spectrometer_call(dev, SPECTROMETER_IOC_GET_BACKEND, info);
+}
+
+/**
+ * spectrometer_get_protection() - read the line rules and the interlock
+ * @protection: filled; the longest on-times are in the back end's config
+ *
+ * Since ABI 2.
+ */
+static inline int
+spectrometer_get_protection(struct spectrometer *dev,
+			    struct spectrometer_protection *protection)
+{
+	return spectrometer_call(dev, SPECTROMETER_IOC_GET_PROTECTION,
+				 protection);
 }
 
 /**
@@ -337,6 +353,29 @@ static inline int spectrometer_run_get_info(struct spectrometer *dev,
 	return spectrometer_call(dev, SPECTROMETER_IOC_RUN_INFO, info);
 }
 
+/**
+ * spectrometer_run_get_breach() - ask which line rule your run would break
+ * @breach: filled; its kind is SPECTROMETER_BREACH_NONE if it breaks none
+ *
+ * Since ABI 2.
+ * Errors: ESRCH if the handle has no run. EPERM if it is another process's.
+ */
+static inline int
+spectrometer_run_get_breach(struct spectrometer *dev,
+			    struct spectrometer_breach *breach)
+{
+	return spectrometer_call(dev, SPECTROMETER_IOC_RUN_BREACH, breach);
+}
+
+/**
+ * spectrometer_run_open_gate() - let your run play on past its gates
+ * @opened: how many of the gates that have begun are now open, in all
+ *
+ * Since ABI 2. The handle polls POLLWRBAND while a gate is shut.
+ * Errors: ESRCH if the handle has no run. EPERM if it is another process's.
+ */
+int spectrometer_run_open_gate(struct spectrometer *dev, uint64_t opened);
+
 /* ---- Control ---- */
 
 /**
@@ -431,6 +470,57 @@ spectrometer_set_backend(struct spectrometer *dev,
 	return spectrometer_call(dev, SPECTROMETER_IOC_SET_BACKEND,
 				 (void *)config);
 }
+
+/**
+ * spectrometer_set_protection() - replace the line rules and the interlock
+ * @protection: all of them
+ *
+ * For an administrator. Since ABI 2.
+ * Errors: EINPROGRESS for a change during a run.
+ */
+static inline int
+spectrometer_set_protection(struct spectrometer *dev,
+			    const struct spectrometer_protection *protection)
+{
+	return spectrometer_call(dev, SPECTROMETER_IOC_SET_PROTECTION,
+				 (void *)protection);
+}
+
+/**
+ * spectrometer_set_inhibit() - take the instrument out of service, or put it back
+ * @inhibit: SPECTROMETER_INHIBIT_COMMAND and a reason; all 0 to put it back
+ *
+ * For a super user or an administrator. It aborts any run. Since ABI 2.
+ * Errors: ESHUTDOWN if the interlock is still active, or cannot be read. EIO if
+ * the outputs are not confirmed idle; the instrument is inhibited all the same.
+ */
+static inline int
+spectrometer_set_inhibit(struct spectrometer *dev,
+			 const struct spectrometer_inhibit *inhibit)
+{
+	return spectrometer_call(dev, SPECTROMETER_IOC_INHIBIT,
+				 (void *)inhibit);
+}
+
+/**
+ * spectrometer_reclaim() - end an ownership that lies idle while others wait
+ * @serial: the ownership's
+ * @used_ns: its used_ns, as you saw it
+ *
+ * For an administrator. No process is signalled. Since ABI 2.
+ * Errors: EINPROGRESS if it has been used since. ESRCH if it is over, or no
+ * other user is waiting.
+ */
+int spectrometer_reclaim(struct spectrometer *dev, uint64_t serial,
+			 uint64_t used_ns);
+
+/**
+ * spectrometer_keep_events() - have the module keep more events
+ * @count: at least how many, up to SPECTROMETER_MAX_KEPT_EVENTS
+ *
+ * For an administrator. The number never falls again. Since ABI 2.
+ */
+int spectrometer_keep_events(struct spectrometer *dev, uint64_t count);
 
 /**
  * spectrometer_guard() - confirm that the owner's other devices are ready
