@@ -74,7 +74,7 @@ def logged_in(user, command="true", *options):
     user.run("mkfifo", fifo)
     login = lab.Process([
         "systemd-run", "--wait", "--collect", f"--uid={user.name}",
-        "-pPAMName=login", "-pKillMode=process", *options,
+        "-pPAMName=login", *options,
         f"--working-directory={user.folder}", "sh", "-c",
         f"{command} >said 2>&1 & read -r word <logoff"])
 
