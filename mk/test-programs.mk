@@ -47,11 +47,11 @@ $(B)/tests/boards/client: $(B)/obj/tests/boards/client.o \
 	$(call say,LD)
 	$(Q)$(LINK) -Wl,-rpath-link,$(B)/lib -Wl,-rpath,$(LIBDIR)/spectrometer
 
-$(B)/tests/boards/train: $(B)/obj/tests/boards/train.o $(LIBRARY)
+$(B)/tests/boards/feed: $(B)/obj/tests/boards/feed.o $(LIBRARY)
 	$(call say,LD)
 	$(Q)$(LINK)
 
-GUEST_PROGRAMS += $(BOARD_TOOLS) $(addprefix $(B)/tests/boards/,client train)
+GUEST_PROGRAMS += $(BOARD_TOOLS) $(addprefix $(B)/tests/boards/,client feed)
 suite-host: $(BOARD_TOOLS)
 
 # What the tests of reload and doctor break an installation with.
@@ -141,4 +141,4 @@ soak: fuzz
 SUITES += systemd
 
 suite-systemd: all FORCE
-	$(call guest_pytest,--systemd,tests/systemd -o pythonpath=tests/guest)
+	$(call guest_pytest,--systemd,tests/systemd -o pythonpath='tests/guest tests')

@@ -74,8 +74,8 @@ archives = $(1:%=$(B)/obj/%.a)
 
 # One archive for each folder, highest first. The linker reads each archive
 # once, so it does not find a function that is called from a lower folder.
-LIBRARY_LAYERS := pulse frontend program lib formats base sequence
-LAYERS := boards config records $(LIBRARY_LAYERS)
+LIBRARY_LAYERS := pulse frontend boards program lib formats base sequence
+LAYERS := config records $(LIBRARY_LAYERS)
 
 $(B)/obj/sequence.a: $(call objects,kmod/sequence/*.c)
 $(foreach folder,$(filter-out sequence,$(LAYERS)), \

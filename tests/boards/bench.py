@@ -15,18 +15,25 @@ VENDOR = BUILD / "tests/boards/libvendor.so"
 SAMPLES = ROOT.parent / "shared/samples/pb"
 
 NEXT, LOOP, END_LOOP, CALL, RETURN, JUMP, END = range(7)
+SCAN, EXPERIMENT = 1, 2
 RUNNING, WAITING, STOPPED = "0", "1", "2"
 
 
 def state(outputs=0, ns=0, op=NEXT, count=0, target=0, strobe=0, strobe_ns=0,
-          wait=False, conditions=0):
+          wait=False, conditions=0, gate=False):
     """A struct spectrometer_state"""
     return struct.pack("=QQQIIIBBH", ns, outputs, strobe, strobe_ns, count,
-                       target, op, conditions, wait)
+                       target, op, conditions, wait | gate << 1)
 
 
 def call(address=0, count=0):
     return state(op=CALL, target=address, count=count)
+
+
+def packed(stream, stored=()):
+    """A file of states, for play.c and feed.c"""
+    return struct.pack("=II", len(stored), len(stream)) + \
+        b"".join([*stored, *stream])
 
 
 class Failed(Exception):
@@ -61,8 +68,7 @@ class Driver:
         """Takes a .pb file or its text, or else a stream and subprograms."""
         if isinstance(program, list):
             path = self.folder / "states"
-            path.write_bytes(struct.pack("=II", len(stored), len(program)) +
-                             b"".join([*stored, *program]))
+            path.write_bytes(packed(program, stored))
         elif isinstance(program, str):
             path = self.folder / "program.pb"
             path.write_text(program)

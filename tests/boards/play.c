@@ -7,11 +7,14 @@
  * Each line of stdin is a command, and is answered by "ok [RESULT]" or by
  * "failed CAUSE":
  *
- * open, load, start, poll, trigger, idle, close	the driver's calls
+ * open, load, start, arm, poll, trigger, idle, close	the driver's calls
  * read FILE	a .pb file, or else two 32-bit counts and that many stored and
  *		streamed states
  * compile [triggered]	checks the on-time limits, too
- * progress NS	time, scans and experiments by then
+ * segment NS	compiles the next, cut at the first scan's end after NS if not
+ *		sooner; gives its words
+ * cut		the start and end of its cut, its tail, and the scans by then
+ * progress NS	time, scans and experiments of the states that are over by then
  * steps N	the first N steps of the module's stepper, as NS:OUTPUTS
  */
 #include <inttypes.h>
@@ -21,6 +24,7 @@
 
 #include "boards/board.h"
 #include "boards/pulseblaster/vendor.h"
+#include "boards/segment.h"
 #include "formats/conf.h"
 #include "formats/flaw.h"
 #include "formats/pb.h"
@@ -28,7 +32,9 @@
 static struct spectrometer_state stored[SPECTROMETER_MAX_STORED];
 static struct spectrometer_state streamed[SPECTROMETER_FIFO_STATES];
 static struct tree_source source = { .stored = stored, .streamed = streamed };
-static struct tree tree;
+static struct schedule schedule;
+static struct segment segment;
+static struct spm_judge judge;
 static struct board board;
 static struct conf conf;
 
@@ -91,10 +97,38 @@ static int read_states(const char *path)
 
 static int read_program(const char *path)
 {
-	tree_free(&tree);
+	schedule_free(&schedule);
+	memset(&segment, 0, sizeof(segment));
+	memset(&judge, 0, sizeof(judge));
+	spm_rules_set_limits(&judge.rules, &conf.kernel);
+	spm_judge_begin(&judge, 0);
 	if (strstr(path, ".pb") ? read_pb(path) : read_states(path))
 		return -1;
-	return board_build_tree(&tree, source, &board.cause);
+	return schedule_build(&schedule, source, segment.from, &board.code);
+}
+
+/* Compiles and judges what follows the last segment. Returns its words. */
+static int compile(struct segment_request request)
+{
+	request.from = segment.cut.end;
+	schedule_pass(&schedule, request.from.ns);
+	if (segment_compile(&segment, &schedule, &board.code, &request) ||
+	    segment_judge(&segment, &board.code, &judge))
+		return -1;
+	return board.code.count;
+}
+
+static int compile_segment(uint64_t ns)
+{
+	struct query query = { .from_ns = span_add(segment.cut.end.ns, ns),
+			       .until_ns = SPAN_MAX,
+			       .relaxes = true };
+	struct segment_request request = { 0 };
+	struct place limit;
+
+	if (schedule_find(&schedule, query, &limit))
+		request.limit = &limit;
+	return compile(request);
 }
 
 static void print_steps(uint64_t limit)
@@ -121,12 +155,12 @@ static void print_steps(uint64_t limit)
 
 static int call_driver(const char *command)
 {
-	const struct board_driver *driver = board.settings.driver;
+	const struct board_driver *driver = board.driver;
 	const struct {
 		const char *name;
 		int (*call)(struct board *board);
 	} calls[] = {
-		{ "open", driver->open },	{ "load", driver->load },
+		{ "arm", driver->arm },		{ "load", driver->load },
 		{ "start", driver->start },	{ "poll", driver->poll },
 		{ "trigger", driver->trigger }, { "idle", driver->make_idle },
 	};
@@ -136,7 +170,7 @@ static int call_driver(const char *command)
 			return calls[i].call(&board);
 	if (strcmp(command, "close") != 0)
 		return fail_because(&board.cause, "no such command");
-	driver->close(&board);
+	board_close(&board);
 	return 0;
 }
 
@@ -151,18 +185,30 @@ static void obey(const char *command, const char *argument)
 		return;
 	}
 	if (!strcmp(command, "progress")) {
-		struct tree_progress done = tree_progress(&tree, number);
+		struct tally done = schedule_locate(&schedule, number).start;
 
 		printf("ok %" PRIu64 " %" PRIu64 " %" PRIu64, done.ns,
 		       done.scans, done.experiments);
+		return;
+	}
+	if (!strcmp(command, "cut")) {
+		printf("ok %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64,
+		       segment.cut.start.ns, segment.cut.end.ns,
+		       segment.tail_ns, segment.cut.end.scans);
 		return;
 	}
 
 	if (!strcmp(command, "read"))
 		result = read_program(argument);
 	else if (!strcmp(command, "compile"))
-		result = board_compile(&board, &tree, &conf.kernel,
-				       !strcmp(argument, "triggered"));
+		result = compile((struct segment_request){
+			.whole = true,
+			.flags = *argument ? SPECTROMETER_BEGIN_TRIGGERED :
+					     0 });
+	else if (!strcmp(command, "segment"))
+		result = compile_segment(number);
+	else if (!strcmp(command, "open"))
+		result = board_open(&board, conf.kernel.idle);
 	else
 		result = call_driver(command);
 	if (result < 0)
@@ -182,7 +228,6 @@ int main(int argc, char **argv)
 		return 2;
 	}
 	board_settings_from(&board.settings, &conf);
-	board.idle = conf.kernel.idle;
 	board.usb_devices = argv[2];
 
 	while (fgets(line, sizeof(line), stdin)) {
@@ -193,8 +238,8 @@ int main(int argc, char **argv)
 		printf("\n");
 		fflush(stdout);
 	}
-	board.settings.driver->close(&board);
-	tree_free(&tree);
+	board_close(&board);
+	schedule_free(&schedule);
 	conf_free(&conf);
 	return 0;
 }

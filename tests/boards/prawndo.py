@@ -231,7 +231,7 @@ class PrawnDO(StandIn):
         while (self.status == RUNNING and not self.waiting and
                self.due <= time.monotonic()):
             outputs, cycles = next(self.playing)
-            self.output(outputs)
+            self.output(outputs, self.due)
             if cycles is WAIT_MARK:
                 self.waiting = True
             elif cycles:

@@ -214,7 +214,7 @@ class PulseBlaster(StandIn):
             except StopIteration:
                 self.status = STOPPED
                 return
-            self.output(outputs)
+            self.output(outputs, self.due)
             if self.idling:
                 self.due = math.inf
             elif cycles is WAIT_MARK:

@@ -4,6 +4,7 @@ import os
 import select
 import socket
 import threading
+import time
 
 # In place of a stretch's length: it lasts until a trigger.
 WAIT_MARK = None
@@ -31,13 +32,16 @@ class StandIn:
         self.breaches = []
         # Every level that the outputs have had
         self.levels = [0]
+        # The same but for the first, with the time.monotonic() of each
+        self.timeline = []
         self.channels = []
         self._bell = os.eventfd(0)
         self._done = False
 
-    def output(self, level):
+    def output(self, level, when=None):
         if level != self.levels[-1]:
             self.levels.append(level)
+            self.timeline.append((when or time.monotonic(), level))
 
     @property
     def outputs(self):

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "boards/board.h"
+#include "boards/prawndo/code.h"
 #include "boards/serial.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -66,7 +67,8 @@ static int run(struct board *board, const struct tree *tree)
 	const struct board_driver *driver = &prawndo_driver;
 	int state = BOARD_RUNNING;
 
-	if (driver->open(board) || driver->compile(board, tree, false) ||
+	if (board_open(board, 0) ||
+	    prawndo_coder.compile(&board->code, tree, false) ||
 	    driver->load(board) || driver->start(board))
 		return -1;
 	while (state == BOARD_RUNNING)
@@ -81,7 +83,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 	const struct tree_source source = { .streamed = &pulse,
 					    .nr_streamed = 1 };
 	struct board board = {
-		.settings = { .driver = &prawndo_driver,
+		.settings = { .backend = CONF_BACKEND_PRAWNDO,
+			      .memory = PRAWN_MAX_WORDS,
 			      .path = "pipe",
 			      .clock_hz = 100000000 },
 		.called_off = never,
@@ -90,10 +93,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 
 	script = bytes;
 	script_size = size;
-	assert(!board_build_tree(&tree, source, &board.cause));
+	assert(!tree_build(&tree, &source));
 	assert(!run(&board, &tree) || *board.cause.text);
 	assert_printable(board.cause.text, "");
-	prawndo_driver.close(&board);
+	board_close(&board);
 	tree_free(&tree);
 	return 0;
 }

@@ -1,65 +1,27 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Runs that go through the module and the daemon to a board's stand-in."""
-import contextlib
+import itertools
+import os
 import shutil
 import signal
+import subprocess
 import threading
 
 import pytest
 
 import lab
 from boards import prawndo, pulseblaster
-from boards.bench import (BUILD, ROOT, VENDOR, assert_played_as_shown, in_ns,
+from boards.bench import (BUILD, ROOT, assert_played_as_shown, in_ns,
                           shown_edges)
 from boards.pulseblaster import (BRANCH, CONTINUE, END_LOOP, LONG_DELAY, LOOP,
-                                 RUNNING, STOP, STOPPED, WAIT, WAITING)
-from boards.spinapi import Client, empty_memories
+                                 RESET, RUNNING, STOP, STOPPED, WAIT, WAITING)
+from boards.rig import MODELS, bench
+from boards.spinapi import Client
 from boards.standin import edges
 
+__all__ = ["bench"]
+
 BRIEF = "1, 1 us, LOOP, 3\n2, 2 us, END_LOOP\n4, 50 ns\nSTOP\n"
-LONG = "1, 1000 s\nSTOP\n"
-MODELS = [pulseblaster.PulseBlaster, prawndo.PrawnDO]
-
-
-class Bench:
-    """A stand-in, and the daemon that drives it."""
-
-    def __init__(self, board, daemon, etc):
-        self.board, self.daemon, self.etc = board, daemon, etc
-        self.blaster = isinstance(board, pulseblaster.PulseBlaster)
-
-    def configure(self, settings=""):
-        own = self.board.configuration(*[VENDOR][:self.blaster])
-        self.etc.write("spectrometer.conf", own + settings)
-
-    def start_daemon(self):
-        self.daemon.start(env={
-            "STAND_IN_PULSEBLASTER": str(getattr(self.board, "address", ""))})
-        self.wait_until_ready()
-
-    def wait_until_ready(self, times=1):
-        lab.wait_for(lambda: self.daemon.output.count("with idle outputs") >=
-                     times, lambda: self.daemon.output)
-
-    def play_long(self, user):
-        run = user.start("spectrometer", "run", user.write("long.pb", LONG))
-        lab.wait_for(lambda: self.board.outputs == 1, lambda: run.output)
-        return run
-
-
-@pytest.fixture
-def bench(tmp_path, daemon, etc):
-    empty_memories()
-    with contextlib.ExitStack() as stack:
-        def make(model, settings="", **options):
-            made = Bench(stack.enter_context(model(tmp_path, **options)),
-                         daemon, etc)
-            stack.callback(daemon.stop)
-            made.configure(settings)
-            made.start_daemon()
-            return made
-
-        yield make
 
 
 def run_text(user, text, status=0):
@@ -78,14 +40,11 @@ def test_a_run_plays_on_the_board_and_ends_in_every_way(bench, model, nmr1,
     assert edges(in_ns(board.replay(), 100), 100) == \
         shown[:-1] + [(shown[-1][0], 0x100)]
 
-    assert "limit is 1 ms" in run_text(nmr1, "8, 2 ms\nSTOP\n", status=1)
+    assert "1 ms" in run_text(nmr1, "8, 2 ms\nSTOP\n", status=1)
     assert len(board.programs) == 1
 
     for command, status in ("stop", 5), ("abort", 6):
         run = rig.play_long(nmr1)
-        for lacking in ["pause"], ["cond", "stop", "scan"]:
-            refusal = nmr1.run("spectrometer", *lacking, status=1)
-            assert "cannot" in refusal.stderr
         keeper.run(command)
         assert board.outputs == 0x100
         assert run.finish() == status
@@ -102,7 +61,7 @@ def test_a_run_plays_on_the_board_and_ends_in_every_way(bench, model, nmr1,
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_a_dead_daemon_leaves_a_fault_until_the_next_makes_the_board_safe(
+def test_a_dead_daemon_leaves_a_fault_until_the_board_is_made_idle(
         bench, model, nmr1, nmr2):
     rig = bench(model)
     run = rig.play_long(nmr1)
@@ -114,8 +73,10 @@ def test_a_dead_daemon_leaves_a_fault_until_the_next_makes_the_board_safe(
                     status=None).returncode in (1, 3)
     assert (rig.board.outputs, len(rig.board.programs)) == (1, 1)
 
-    rig.start_daemon()
+    subprocess.run(["spectrometerd", "--make-idle"], check=True,
+                   env={**os.environ, **rig.environment})
     assert (lab.owners()["programmer"], rig.board.outputs) == ("idle", 0)
+    rig.start_daemon()
     run_text(nmr2, BRIEF)
 
 
@@ -150,6 +111,27 @@ def test_a_prawndo_may_lose_its_clock_or_be_unplugged(bench, nmr1):
     rig.board.unplug()
     lab.wait_for(lambda: lab.owners()["backend_error"])
     assert "unavailable" in run_text(nmr1, BRIEF, status=1)
+
+
+def test_the_vendors_library_cannot_take_the_daemon_down(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster)
+    run = rig.play_long(nmr1)
+    rig.board.failing = {"pb_read_status": "crash"}
+    assert run.finish() == 1
+    assert "crashed in pb_read_status" in run.output
+    assert lab.owners()["programmer"] == "faulted"
+    rig.board.failing = {}
+    rig.wait_until_ready(2)
+    run_text(nmr1, BRIEF)
+
+
+def test_an_unplugged_usb_pulseblaster_leaves_a_fault(bench, nmr1):
+    rig = bench(pulseblaster.PulseBlaster, bus="usb")
+    run = rig.play_long(nmr1)
+    rig.board.garbage = itertools.repeat(STOPPED)
+    assert run.finish() == 1
+    assert "unplugged" in run.output
+    assert lab.owners()["programmer"] == "faulted"
 
 
 def test_a_reload_changes_the_idle_word_on_the_board(bench, nmr1):
@@ -227,15 +209,29 @@ def test_a_c_program_plays_as_shown(bench, model, nmr1):
     assert_played_as_shown(board, *command, limit=1000)
 
 
-def test_a_stream_is_loaded_whole_or_refused(bench, nmr1):
-    rig = bench(pulseblaster.PulseBlaster, memory=512)
-    train = BUILD / "tests/boards/train"
-    assert nmr1.run(train, "500").stdout == "1 0 500 "
-    assert edges(rig.board.replay(), 1000) == \
-        [(10 * n, n % 2) for n in range(501)]
-    assert nmr1.run(train, "600").stdout.startswith("4 9 0 the program")
-    assert nmr1.run(train, "70000").stdout == "4 8 0 "
-    assert len(rig.board.programs) == 1
+@pytest.mark.parametrize("model", MODELS)
+def test_a_loaded_spinapi_program_starts_on_the_hardware_trigger(bench, model,
+                                                                 nmr1):
+    board = bench(model).board
+    client = Client(nmr1)
+    client.load([(1, WAIT, 0, 100), (2, CONTINUE, 0, 100), (0, STOP, 0, 100)])
+    for times in 1, 2:
+        assert (client.ask("read_status"), board.outputs) == (RESET, 0)
+        board.hardware_trigger()
+        client.wait_for_status(STOPPED)
+        board.hardware_trigger()
+        assert board.levels == [0] + [1, 2, 0] * times
+        client.do("reset")
+
+    # Armed, it would keep the instrument for ever.
+    client.do("close")
+    assert not lab.owners()["owned"]
+    other = Client(nmr1)
+    other.load([(4, CONTINUE, 0, 100), (0, STOP, 0, 100)])
+    other.exit()
+    lab.wait_for_status(owned=False)
+    board.hardware_trigger()
+    assert 4 not in board.levels
 
 
 def test_spinapi_programs_reach_a_pulseblaster_as_they_were_written(bench,
@@ -245,8 +241,9 @@ def test_spinapi_programs_reach_a_pulseblaster_as_they_were_written(bench,
     client.play([(1, LOOP, 2, 12.5), (2, END_LOOP, 0, 13.75),
                  (3, CONTINUE, 0, 16.2), (4, WAIT, 0, 100),
                  (0, CONTINUE, 0, 100), (0, STOP, 0, 100)])
-    assert board.programs[-1][:5] == [
-        (1, LOOP, 2, 5), (2, END_LOOP, 0, 6), (3, CONTINUE, 0, 6),
+    # Two words in front stand for the armed board.
+    assert board.programs[-1][2:7] == [
+        (1, LOOP, 2, 5), (2, END_LOOP, 2, 6), (3, CONTINUE, 0, 6),
         (4, WAIT, 0, 40), (0, CONTINUE, 0, 40)]
     # The second start finds the wait, however soon it comes.
     client.do("start")
@@ -254,6 +251,7 @@ def test_spinapi_programs_reach_a_pulseblaster_as_they_were_written(bench,
 
     client.play([(1, WAIT, 0, 100), (2, BRANCH, 0, 100)])
     client.wait_for_status(RUNNING | WAITING)
+    lab.wait_for(lambda: board.outputs == 1)
     board.levels[:] = [1]
     board.hardware_trigger()
     lab.wait_for(lambda: board.levels == [1, 2, 1])
@@ -278,7 +276,8 @@ def test_spinapi_programs_are_exact_at_a_pulseblasters_limits(bench, mhz,
         ns = cycles * 1000 // mhz
         client.play([(1, LOOP, count, ns), (2, END_LOOP, 0, 100),
                      (4, BRANCH, 0, ns)])
-        totals = board.cycles_at_each_level(len(board.programs[-1]))
+        # One round. The WAIT of the armed board is never played.
+        totals = board.cycles_at_each_level(len(board.programs[-1]) - 1)
         assert (totals[1], totals[4]) == (count * cycles, cycles)
 
     filling = [(n, CONTINUE, 0, 10**9) for n in range(63)]
@@ -288,18 +287,22 @@ def test_spinapi_programs_are_exact_at_a_pulseblasters_limits(bench, mhz,
     client.fails("start", "64 instructions")
 
 
+def after_arming(board, limit):
+    return edges(itertools.islice(board.replay(), 1, None), limit)
+
+
 def test_all_eight_short_pulse_codes_are_played(bench, nmr1):
     board = bench(pulseblaster.PulseBlaster, "spinapi.short-pulses = yes\n",
                   mhz=500, short_pulses=True).board
     client = Client(nmr1, mhz=500)
     words = [(code << 21 | code + 1, CONTINUE, 0, 100) for code in range(8)]
     client.play(words + [(0, STOP, 0, 100)])
-    assert edges(board.replay(), 99) == [
+    assert after_arming(board, 99) == [
         (0, 0), (50, 2), (51, 0), (100, 3), (102, 0), (150, 4), (153, 0),
         (200, 5), (204, 0), (250, 6), (255, 0), (300, 7), (350, 8), (400, 0)]
 
     client.do("write_register 6 1", "reset", "start", "write_register 6 0")
-    assert edges(board.replay(), 8) == [(50 * n, n + 1) for n in range(8)]
+    assert after_arming(board, 8) == [(50 * n, n + 1) for n in range(8)]
 
 
 def test_pb_start_passes_on_a_boards_refusal(bench, nmr1):

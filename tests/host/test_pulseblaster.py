@@ -353,6 +353,6 @@ def test_progress_counts_the_scans_that_are_over(bench):
     _, driver = bench()
     driver.read([call(0, 10**6), state(0, 500, conditions=3)],
                 [state(1, 100), state(0, 900, RETURN, conditions=1)])
-    for ns, expected in ((999, "999 0 0"), (5500, "5500 5 0"),
+    for ns, expected in ((999, "100 0 0"), (5050, "5000 5 0"),
                          (10**12, "1000000500 1000001 1")):
         assert driver.do(f"progress {ns}") == expected

@@ -12,6 +12,7 @@ import pytest
 import lab
 import playing
 import ports
+from boards.prawndo import PrawnDO
 
 GENERATED = Path(__file__).parents[2] / "build/units"
 UNITS = Path("/etc/systemd/system")
@@ -177,6 +178,25 @@ def test_the_daemon_feeds_the_watchdog_and_is_restarted_if_it_hangs():
                  ("1", "running"))
     shorter.unlink()
     sh("systemctl daemon-reload")
+
+
+@pytest.mark.parametrize("how", ["KILL", "STOP", "TERM"])
+def test_a_board_is_made_idle_however_the_daemon_ends(how, nmr1, tmp_path):
+    no_restart = UNITS / "spectrometerd.service.d/board.conf"
+    write(no_restart, "[Service]\nRestart=no\n")
+    with PrawnDO(tmp_path) as board:
+        lab.Etc().write("spectrometer.conf", board.configuration())
+        sh("systemctl daemon-reload && systemctl start spectrometerd")
+        lab.wait_for(lambda: not lab.owners()["backend_error"])
+        nmr1.start("spectrometer", "run", "long.pb")
+        lab.wait_for(lambda: board.outputs)
+        assert unit_property("spectrometerd", "WatchdogUSec") == "5s"
+        os.kill(int(unit_property("spectrometerd", "MainPID")),
+                signal.Signals["SIG" + how])
+        lab.wait_for(lambda: not board.outputs)
+        lab.wait_for_status(programmer="idle")
+        no_restart.unlink()
+        sh("systemctl stop spectrometerd; systemctl daemon-reload")
 
 
 def at_the_console(user):

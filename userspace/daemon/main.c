@@ -16,18 +16,23 @@
 #include "daemon/guard/seat.h"
 #include "daemon/instance.h"
 #include "daemon/parts.h"
+#include "daemon/player/player.h"
 #include "daemon/reload/reload.h"
 #include "formats/conf.h"
 
 static const char usage[] =
 	"Usage: spectrometerd [--help] [--version]\n"
 	"       spectrometerd --is-guarded NODE [LINK...]\n"
+	"       spectrometerd --make-idle\n"
 	"\n"
 	"Reload the spectrometer's configuration when it is saved, log and record\n"
 	"its use, guard the owner's other devices, and drive a pulse board.\n"
 	"It needs root, and stays in the foreground. SIGHUP reloads; SIGTERM ends it.\n"
 	"\n"
-	"  --is-guarded  for udev: exit with 0 if a guard names the node, else with 1\n";
+	"  --is-guarded  for udev: exit with 0 if a guard names the node, else with 1\n"
+	"  --make-idle   for systemd, once the daemon has gone: make the board idle\n";
+
+static bool only_make_idle;
 
 static void parse_arguments(int argc, char **argv)
 {
@@ -35,6 +40,7 @@ static void parse_arguments(int argc, char **argv)
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{ "is-guarded", no_argument, NULL, 'g' },
+		{ "make-idle", no_argument, NULL, 'i' },
 		{ 0 },
 	};
 
@@ -48,6 +54,9 @@ static void parse_arguments(int argc, char **argv)
 	case 'g':
 		exit(seat_is_guarded(argv + optind) ? EXIT_SUCCESS :
 						      EXIT_FAILURE);
+	case 'i':
+		only_make_idle = true;
+		/* fall through */
 	case -1:
 		if (optind == argc)
 			return;
@@ -115,6 +124,26 @@ static int serve(sd_event *loop)
 	return err;
 }
 
+/* The file may have been edited since the board was opened; its copy has not. */
+static int make_idle(void)
+{
+	struct conf conf;
+	int err = conf_read(&conf, CONF_COPY_PREFIX CONF_FILE, TEXT_TRUSTED,
+			    NULL);
+
+	if (err)
+		err = conf_read(&conf, CONF_DIRECTORY "/" CONF_FILE,
+				TEXT_TRUSTED | TEXT_OPTIONAL, NULL);
+	if (err)
+		daemon_log(LOG_ERR,
+			   "cannot tell which board to make idle: " CONF_FILE
+			   " has a mistake");
+	else
+		err = player_make_idle(&conf);
+	conf_free(&conf);
+	return err;
+}
+
 int main(int argc, char **argv)
 {
 	sd_event *loop = NULL;
@@ -125,7 +154,11 @@ int main(int argc, char **argv)
 	umask(022);
 	/* Names in the log must come from the files that are loaded. */
 	unsetenv(CONF_DIRECTORY_VARIABLE);
-	if (check_host() || instance_claim() || make_loop(&loop) < 0)
+	if (check_host() || instance_claim())
+		return EXIT_FAILURE;
+	if (only_make_idle)
+		return make_idle() ? EXIT_FAILURE : EXIT_SUCCESS;
+	if (make_loop(&loop) < 0)
 		return EXIT_FAILURE;
 
 	err = parts_start(loop);

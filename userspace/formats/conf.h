@@ -78,6 +78,10 @@ struct conf {
 		enum conf_clock_source clock_source;
 	} prawndo;
 	struct {
+		uint64_t drift_ppm;
+		uint64_t watchdog_ns;
+	} board;
+	struct {
 		bool short_pulses;
 	} spinapi;
 	/* Each overseer.USER: the user, then the value. See conf_overseer(). */

@@ -116,6 +116,23 @@ static int set_frequency(struct conf *conf, const struct conf_setting *setting,
 	return 0;
 }
 
+static int set_duration(struct conf *conf, const struct conf_setting *setting,
+			struct text *text)
+{
+	const struct conf_key *key = setting->key;
+	uint64_t *ns = field(conf, setting);
+	const char *cause = parse_duration(setting->value, 0, ns);
+
+	if (cause)
+		return refuse(setting, text, cause);
+	if (*ns < key->least || *ns > key->most)
+		return text_error(text, "%s: %s is not from %s to %s",
+				  setting->typed, setting->value,
+				  DURATION_TEXT(key->least),
+				  DURATION_TEXT(key->most));
+	return 0;
+}
+
 static int check_length(const struct conf_setting *setting, struct text *text,
 			size_t most)
 {
@@ -283,6 +300,10 @@ const struct conf_key conf_keys[] = {
 	  RANGE(MHZ, 150 * MHZ) },
 	{ "prawndo.clock-source", set_choice, AT(prawndo.clock_source),
 	  .choices = clock_sources },
+	{ "board.drift-ppm", set_number, AT(board.drift_ppm),
+	  RANGE(1, 100000) },
+	{ "board.watchdog", set_duration, AT(board.watchdog_ns),
+	  RANGE(4 * NS_PER_SECOND, 60 * NS_PER_SECOND) },
 	{ "spinapi.short-pulses", set_switch, AT(spinapi.short_pulses) },
 	{ "overseer.", .set = add_overseer },
 	{ "own-overseer", add_own_overseer, .repeats = true,

@@ -170,6 +170,9 @@ static int explain_backend(struct message *message,
 	const struct spectrometer_run_info *run =
 		status->run.id ? &status->run : &status->last_run;
 
+	if (error == EOPNOTSUPP && status->run.message[0])
+		return message_set(message, STATUS_FAILED, "%s",
+				   status->run.message);
 	if (error == EOPNOTSUPP)
 		return message_set(message, STATUS_FAILED,
 				   "the back end (%s) cannot do that",

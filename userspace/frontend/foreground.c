@@ -20,6 +20,8 @@ struct foreground_run {
 	const char *speaker;
 	const char *trace_path;
 	struct trace *trace;
+	/* For a trace on a back end that records no edges */
+	struct loaded_trace *loaded;
 	struct progress *progress;
 	uint64_t run;
 	bool host_timed;
@@ -105,14 +107,14 @@ static int cannot_trace(const struct foreground_run *foreground, int error,
 }
 
 static int open_trace(struct foreground_run *foreground,
-		      const struct spectrometer_abilities *can,
+		      const struct spectrometer_backend_info *backend,
 		      struct message *message)
 {
-	if (!(can->features & SPECTROMETER_CAN_TRACE))
-		return message_set(
-			message, STATUS_USAGE,
-			"--trace: the back end (%s) cannot record edges; `spectrometer show --vcd` writes those that are asked for",
-			can->name);
+	if (!(backend->abilities.features & SPECTROMETER_CAN_TRACE)) {
+		foreground->loaded = loaded_trace_new(backend->config.idle);
+		if (!foreground->loaded)
+			return cannot_trace(foreground, errno, message);
+	}
 	foreground->trace = trace_open(foreground->trace_path);
 	if (!foreground->trace)
 		return cannot_trace(foreground, errno, message);
@@ -135,8 +137,9 @@ static int begin(struct foreground_run *foreground,
 				   &request.claim, message);
 
 	if (!status && options->trace) {
-		request.flags |= SPECTROMETER_BEGIN_TRACE;
-		status = open_trace(foreground, &backend->abilities, message);
+		status = open_trace(foreground, backend, message);
+		if (!foreground->loaded)
+			request.flags |= SPECTROMETER_BEGIN_TRACE;
 	}
 	if (status)
 		return status;
@@ -177,7 +180,8 @@ static void start_helpers(struct foreground_run *foreground,
 	message_print(foreground->speaker, &message);
 
 	if (foreground->trace)
-		error = trace_start(foreground->trace, foreground->dev, lines);
+		error = trace_start(foreground->trace, foreground->dev, lines,
+				    foreground->loaded);
 	if (error)
 		fail(foreground, cannot_trace(foreground, error, &message),
 		     &message);
@@ -208,6 +212,7 @@ int foreground_begin(struct foreground_run **foreground,
 	if (status) {
 		message_print(plan->speaker, &message);
 		trace_discard(new->trace);
+		loaded_trace_free(new->loaded);
 		free(new);
 		return status;
 	}
@@ -246,7 +251,10 @@ int foreground_store(struct foreground_run *foreground,
 		address =
 			spectrometer_run_store(foreground->dev, states, count);
 	while (address < 0 && errno == EINTR);
-	return address < 0 ? give_up(foreground, errno) : address;
+	if (address < 0)
+		return give_up(foreground, errno);
+	loaded_trace_store(foreground->loaded, address, states, count);
+	return address;
 }
 
 int foreground_flush(struct foreground_run *foreground, uint32_t flags)
@@ -264,6 +272,7 @@ int foreground_flush(struct foreground_run *foreground, uint32_t flags)
 			continue;
 		if (taken < 0)
 			return give_up(foreground, errno);
+		loaded_trace_stream(foreground->loaded, next, taken);
 		next += taken;
 		left -= taken;
 		if (!left)
@@ -314,7 +323,7 @@ static int report_result(const struct foreground_run *foreground,
 
 	if (foreground->fault)
 		return foreground->fault;
-	if (foreground->host_timed && run->started_ns &&
+	if ((foreground->host_timed || run->worst_late_ns) && run->started_ns &&
 	    run->cause != SPECTROMETER_CAUSE_LATE)
 		message_add(&message, "; worst lateness %s",
 			    SPAN_TEXT(run->worst_late_ns));
@@ -326,11 +335,18 @@ static int report_result(const struct foreground_run *foreground,
 static bool close_trace(const struct foreground_run *foreground,
 			const struct spectrometer_run_info *run)
 {
-	int error = trace_close(foreground->trace, run);
+	bool whole;
+	int error = trace_close(foreground->trace, run, &whole);
 	struct message message = { "" };
 
 	if (error)
 		cannot_trace(foreground, error, &message);
+	else if (foreground->loaded)
+		message_add(
+			&message,
+			"%s has %sthe schedule that was loaded; a board records no edges",
+			foreground->trace_path,
+			whole ? "" : "only the start of ");
 	else if (run->lost_edges)
 		message_add(
 			&message,
@@ -361,6 +377,7 @@ int foreground_finish(struct foreground_run *foreground,
 		status = STATUS_FAILED;
 	if (result)
 		*result = run;
+	loaded_trace_free(foreground->loaded);
 	free(foreground);
 	return status;
 }

@@ -6,6 +6,7 @@
 #include <pthread.h>
 
 #include "frontend/explain.h"
+#include "frontend/loaded_trace.h"
 
 /* ---- Signals ---- */
 
@@ -37,11 +38,16 @@ struct trace;
 struct trace *trace_open(const char *path);
 /* For a run that did not begin: leaves no new file behind. Accepts NULL. */
 void trace_discard(struct trace *trace);
-/* Returns 0 or an errno. Either way, the next two must follow. */
-int trace_start(struct trace *trace, struct spectrometer *dev, uint64_t lines);
+/*
+ * Returns 0 or an errno. Either way, the next two must follow. Unless @loaded is
+ * NULL the edges come from there, not from the module.
+ */
+int trace_start(struct trace *trace, struct spectrometer *dev, uint64_t lines,
+		struct loaded_trace *loaded);
 /* Once the run has ended: waits until its last edge has been fetched. */
 void trace_gather(struct trace *trace);
 /* Completes the file, and frees @trace. Returns 0 or an errno. */
-int trace_close(struct trace *trace, const struct spectrometer_run_info *run);
+int trace_close(struct trace *trace, const struct spectrometer_run_info *run,
+		bool *whole);
 
 #endif

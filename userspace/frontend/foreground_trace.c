@@ -32,6 +32,8 @@ struct trace {
 	FILE *file;
 	bool created;
 	struct spectrometer *dev;
+	/* Borrowed. With it there are no threads. */
+	struct loaded_trace *loaded;
 	pthread_t fetcher, writer;
 	bool fetching, writing;
 	/* The fetcher's */
@@ -198,7 +200,8 @@ static void write_heading(struct trace *trace, uint64_t lines)
 	conf_free(&conf);
 }
 
-int trace_start(struct trace *trace, struct spectrometer *dev, uint64_t lines)
+int trace_start(struct trace *trace, struct spectrometer *dev, uint64_t lines,
+		struct loaded_trace *loaded)
 {
 	int fd = fileno(trace->file), error;
 	struct stat file;
@@ -207,6 +210,9 @@ int trace_start(struct trace *trace, struct spectrometer *dev, uint64_t lines)
 	if (!fstat(fd, &file) && S_ISREG(file.st_mode) && ftruncate(fd, 0))
 		return errno;
 	write_heading(trace, lines);
+	trace->loaded = loaded;
+	if (loaded)
+		return 0;
 	error = start_quiet_thread(&trace->writer, write_edges, trace);
 	trace->writing = !error;
 	if (error)
@@ -226,17 +232,21 @@ void trace_gather(struct trace *trace)
 	pthread_mutex_unlock(&trace->lock);
 }
 
-int trace_close(struct trace *trace, const struct spectrometer_run_info *run)
+int trace_close(struct trace *trace, const struct spectrometer_run_info *run,
+		bool *whole)
 {
-	bool whole = !run->lost_edges && !trace->fetch_error;
 	int error = 0, close_error;
 
+	*whole = !run->lost_edges && !trace->fetch_error;
+	if (trace->loaded)
+		error = loaded_trace_write(trace->loaded, &trace->vcd,
+					   run->played_ns, whole);
 	if (trace->writing) {
 		pthread_join(trace->writer, NULL);
 		/* A trace that was cut short must not show levels past the cut. */
-		error = -vcd_end(&trace->vcd, whole ? run->elapsed_ns : 0,
-				 whole ? NULL :
-					 "incomplete: later edges were lost");
+		error = -vcd_end(&trace->vcd, *whole ? run->elapsed_ns : 0,
+				 *whole ? NULL :
+					  "incomplete: later edges were lost");
 	}
 	if (trace->write_error || trace->fetch_error)
 		error = trace->write_error ?: trace->fetch_error;

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "base/clock.h"
 #include "formats/flaw.h"
 
 /* What one stored state becomes */
@@ -193,6 +192,7 @@ static int link_stream(struct tree *tree)
 		if (error)
 			return error;
 		if (node->kind == NODE_SUBPROGRAM && !node->body) {
+			tree->never_returns = true;
 			*link = node_at(tree, source->streamed[i].target);
 			return close_round(tree, link);
 		}
@@ -219,33 +219,6 @@ static int link_stream(struct tree *tree)
 	return 0;
 }
 
-static uint64_t rounded(uint64_t ns, uint64_t clock_hz)
-{
-	if (ns > SPECTROMETER_MAX_DURATION_NS)
-		return ns;
-	return cycles_to_ns(ns_to_cycles(ns, clock_hz), clock_hz);
-}
-
-static void add_state(const struct tree_source *source, struct span *span,
-		      const struct tree_node *node)
-{
-	struct spectrometer_state state = *node->state;
-	uint64_t times = node->times;
-
-	if (source->clock_hz) {
-		/* A board plays the repeats of a plain state as one. */
-		if (state_is_plain(&state)) {
-			state.duration_ns =
-				span_multiply(state.duration_ns, times);
-			times = 1;
-		}
-		state.duration_ns =
-			rounded(state.duration_ns, source->clock_hz);
-		state.strobe_ns = rounded(state.strobe_ns, source->clock_hz);
-	}
-	span_play(span, &state, times, source->idle);
-}
-
 /* The recursion is at most TREE_MAX_DEPTH deep. */
 static int add_node(struct tree *tree, struct span *span,
 		    const struct tree_node *node)
@@ -255,7 +228,7 @@ static int add_node(struct tree *tree, struct span *span,
 	if (++tree->work == tree->source.most_work)
 		return -E2BIG;
 	if (!body) {
-		add_state(&tree->source, span, node);
+		span_play(span, node->state, node->times, tree->source.idle);
 		return 0;
 	}
 	for (const struct tree_node *inner = body->summed ? NULL : body->first;
@@ -318,41 +291,4 @@ void tree_free(struct tree *tree)
 	free(tree->stored);
 	free(tree->streamed);
 	*tree = (struct tree){ 0 };
-}
-
-static struct tree_progress one_playing(const struct tree_node *node)
-{
-	const struct spectrometer_state *state = node->state;
-
-	if (node->body)
-		return (struct tree_progress){ node->body->span.ns,
-					       node->body->span.scans,
-					       node->body->span.experiments };
-	return (struct tree_progress){
-		state->duration_ns,
-		!!(state->conditions & SPECTROMETER_COND_SCAN),
-		!!(state->conditions & SPECTROMETER_COND_EXPERIMENT),
-	};
-}
-
-struct tree_progress tree_progress(const struct tree *tree, uint64_t ns)
-{
-	const struct tree_node *node = tree->root.first;
-	struct tree_progress sum = { 0 };
-
-	while (node) {
-		struct tree_progress each = one_playing(node);
-		uint64_t times = MIN((ns - sum.ns) / each.ns, node->times);
-
-		/* Each count is at most the nanoseconds, so nothing overflows. */
-		sum.ns += each.ns * times;
-		sum.scans += each.scans * times;
-		sum.experiments += each.experiments * times;
-		if (times == node->times)
-			node = node->next;
-		else
-			node = node->body ? node->body->first : NULL;
-	}
-	sum.ns = MIN(ns, tree->root.span.ns);
-	return sum;
 }

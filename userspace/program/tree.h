@@ -68,8 +68,6 @@ struct tree_source {
 	uint32_t nr_folds;
 	/* A line is on while it differs from this. */
 	uint64_t idle;
-	/* Unless 0, the sums take each state as rounded to this clock. */
-	uint64_t clock_hz;
 	/* Unless 0, bounds the nodes summed, since shared ones are summed anew. */
 	uint64_t most_work;
 };
@@ -79,6 +77,8 @@ struct tree {
 	struct tree_body root;
 	struct program_summary summary;
 	uint32_t nr_bodies;
+	/* A streamed call does not come back, so no later state would play. */
+	bool never_returns;
 	/* The rest is private. */
 	struct tree_body *newest;
 	struct stored_nodes *stored;
@@ -98,15 +98,6 @@ void tree_free(struct tree *tree);
  */
 int tree_add_up(struct tree *tree, struct span *span,
 		const struct spectrometer_state *state);
-
-struct tree_progress {
-	uint64_t ns;
-	uint64_t scans;
-	uint64_t experiments;
-};
-
-/* What has been played once @ns have passed, if waits take no time. */
-struct tree_progress tree_progress(const struct tree *tree, uint64_t ns);
 
 /* One playing of a NODE_STATE, as the module's stepper takes it. */
 static inline struct spectrometer_state node_state(const struct tree_node *node)

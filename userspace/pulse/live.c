@@ -9,6 +9,8 @@
 /* For each address in context.memory: the module's address plus 1, or 0. */
 static uint32_t addresses[SPECTROMETER_MAX_STORED];
 static pid_t run_process;
+/* Of the stored states, how many the rehearsal has left for loops of cycles */
+static int64_t spare_states;
 
 static uint32_t load_subprogram(uint32_t address)
 {
@@ -54,35 +56,45 @@ static int add_streamed(struct block *block,
 	return error;
 }
 
-static struct spectrometer_state store_streamed(const struct block *streamed,
-						enum spectrometer_op ending)
+/* Returns false if @optional, and the sequence's own repeats need the room. */
+static bool store_streamed(const struct block *streamed,
+			   enum spectrometer_op ending, bool optional,
+			   struct spectrometer_state *call)
 {
-	struct spectrometer_state call;
 	struct block block = { 0 };
+	int error = 0;
 
-	for (uint32_t i = 0; i < streamed->count; i++)
-		states_check_room(context.name,
-				  add_streamed(&block, &streamed->states[i]));
-	call = states_store(context.name, &block, ending);
+	for (uint32_t i = 0; i < streamed->count && !error; i++)
+		error = add_streamed(&block, &streamed->states[i]);
+	error = error ?: block_seal(&block, SPECTROMETER_OP_NEXT);
+	if (optional && (error || block.count > spare_states)) {
+		block_free(&block);
+		return false;
+	}
+	states_check_room(context.name, error);
+	spare_states += context.memory.count;
+	*call = states_store(context.name, &block, ending);
+	spare_states -= context.memory.count;
 	block_free(&block);
-	return call;
+	return true;
 }
 
 static void live_repeat(const struct block *streamed, uint64_t times)
 {
 	struct spectrometer_state call;
 
-	if (times == 1) {
-		for (uint32_t i = 0; i < streamed->count; i++)
-			live_put(&streamed->states[i]);
-		return;
-	}
 	if (times == PROGRAM_FOREVER) {
-		call = store_streamed(streamed, SPECTROMETER_OP_JUMP);
+		store_streamed(streamed, SPECTROMETER_OP_JUMP, false, &call);
 		live_put(&call);
 		context_leave_sequence();
 	}
-	call = store_streamed(streamed, SPECTROMETER_OP_RETURN);
+	if (times == 1 ||
+	    !store_streamed(streamed, SPECTROMETER_OP_RETURN, true, &call)) {
+		for (; times; times--)
+			for (uint32_t i = 0; i < streamed->count; i++)
+				live_put(&streamed->states[i]);
+		return;
+	}
 	for (; times; times -= call.count) {
 		call.count = times < UINT32_MAX ? times : UINT32_MAX;
 		live_put(&call);
@@ -130,9 +142,10 @@ static void finish_before_exit(int status, void *unused)
 	}
 }
 
-int live_play(void (*sequence)(void), const struct program_summary *summary,
+int live_play(void (*sequence)(void), const struct program *rehearsed,
 	      struct spectrometer_run_info *result)
 {
+	const struct program_summary *summary = &rehearsed->summary;
 	static const struct sink sink = { live_put, live_repeat };
 	const struct foreground_plan plan = {
 		.speaker = context.name,
@@ -150,6 +163,8 @@ int live_play(void (*sequence)(void), const struct program_summary *summary,
 		context_fail(STATUS_FAILED, "out of memory");
 	run_process = getpid();
 	memset(addresses, 0, sizeof(addresses));
+	spare_states =
+		SPECTROMETER_MAX_STORED - rehearsed->tree.source.nr_stored;
 
 	status = foreground_begin(&foreground, context.dev, &context.options,
 				  &plan);

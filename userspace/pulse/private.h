@@ -44,6 +44,11 @@ struct context {
 
 extern struct context context;
 
+static inline bool context_has_board(void)
+{
+	return context.conf.kernel.kind == SPECTROMETER_BACKEND_EXTERNAL;
+}
+
 /* context.c */
 
 /* Calls @sequence until it returns (true) or is left (false). */
@@ -90,13 +95,16 @@ void scans_reset(void);
 
 /* Writes the program's description to @fd, and exits. */
 _Noreturn void rehearsal_describe(void (*sequence)(void), int fd);
-/* Rehearses in a child, and exits if that finds a mistake. */
-void rehearsal_check(void (*sequence)(void), struct program_summary *summary);
+/*
+ * Rehearses in a child, and exits if that finds a mistake. The stream is kept
+ * only for a board. Needs program_free().
+ */
+void rehearsal_check(void (*sequence)(void), struct program *described);
 
 /* live.c */
 
 /* Returns an enum exit_status, but exits if the run is refused. */
-int live_play(void (*sequence)(void), const struct program_summary *summary,
+int live_play(void (*sequence)(void), const struct program *rehearsed,
 	      struct spectrometer_run_info *result);
 
 #endif

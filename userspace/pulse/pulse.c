@@ -8,6 +8,7 @@
 
 #include "base/escape.h"
 #include "base/units.h"
+#include "boards/forecast.h"
 #include "formats/flaw.h"
 #include "formats/symbols.h"
 #include "frontend/options.h"
@@ -159,19 +160,20 @@ void pulse_own(void)
 			 &message);
 }
 
-static void warn_of_limits(const struct program_summary *summary)
+static void warn(const struct program *program)
 {
 	struct diagnostics diagnostics = { 0 };
 
-	summary_check_limits(summary, context.name, &context.conf,
+	summary_check_limits(&program->summary, context.name, &context.conf,
 			     &diagnostics);
+	board_forecast(program, 0, context.name, &context.conf, &diagnostics);
 	diagnostics_print(&diagnostics, stderr);
 	diagnostics_free(&diagnostics);
 }
 
 int pulse_play(void (*sequence)(void))
 {
-	struct program_summary summary;
+	struct program program;
 	int status;
 
 	context_need_init("pulse_play()");
@@ -183,9 +185,10 @@ int pulse_play(void (*sequence)(void))
 
 	/* The back end may have changed since the last run. */
 	survey();
-	rehearsal_check(sequence, &summary);
-	warn_of_limits(&summary);
-	status = live_play(sequence, &summary, &last_run);
+	rehearsal_check(sequence, &program);
+	warn(&program);
+	status = live_play(sequence, &program, &last_run);
+	program_free(&program);
 	scans_reset();
 	states_reset();
 	return status;

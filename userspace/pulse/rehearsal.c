@@ -152,10 +152,9 @@ static void silence(void)
 	dup2(null, STDOUT_FILENO);
 }
 
-void rehearsal_check(void (*sequence)(void), struct program_summary *summary)
+void rehearsal_check(void (*sequence)(void), struct program *described)
 {
 	int fd = memfd_create("rehearsal", MFD_CLOEXEC);
-	struct program described;
 	int status = 0;
 	pid_t child;
 
@@ -165,7 +164,8 @@ void rehearsal_check(void (*sequence)(void), struct program_summary *summary)
 		context_fail(STATUS_FAILED, "cannot rehearse: %m");
 	if (!child) {
 		silence();
-		rehearse(sequence, fd, 0);
+		rehearse(sequence, fd,
+			 context_has_board() ? MAX_KEPT_STATES : 0);
 	}
 
 	/* With SIGCHLD ignored this waits and then fails; the description tells. */
@@ -177,10 +177,8 @@ void rehearsal_check(void (*sequence)(void), struct program_summary *summary)
 			strsignal(WTERMSIG(status)));
 	if (status)
 		exit(WEXITSTATUS(status));
-	if (description_read(&described, fd))
+	if (description_read(described, fd))
 		context_fail(STATUS_FAILED,
 			     "the rehearsal failed; nothing was played");
 	close(fd);
-	*summary = described.summary;
-	program_free(&described);
 }

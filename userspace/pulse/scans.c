@@ -3,8 +3,8 @@
  * The scan loop, which notices when each phase cycle has the same states.
  *
  * A long rehearsal then skips to the last cycle, and multiplies. A run never
- * skips, but for a back end that takes the stream whole it holds equal cycles
- * back, and plays them as one stored loop.
+ * skips, but for a board it holds equal cycles back, and plays them as one
+ * stored loop, so that more fits the board at once.
  */
 #include <inttypes.h>
 #include <string.h>
@@ -38,8 +38,7 @@ static struct {
 
 static bool holds_back(void)
 {
-	return !context.showing &&
-	       !(context.can.features & SPECTROMETER_CAN_STREAM);
+	return !context.showing && !scans.started && context_has_board();
 }
 
 /* Hands the sink the cycles that are held back, and looks for no more. */
@@ -89,8 +88,10 @@ struct spectrometer_state *scans_newest(void)
 
 void scans_start(void)
 {
-	scans.started = true;
 	flush_newest();
+	if (holds_back())
+		scans_release();
+	scans.started = true;
 }
 
 void scans_finish(void)

@@ -48,6 +48,8 @@ int pb_select_board(int board)
 
 static void close_board(void)
 {
+	if (client.pid == getpid())
+		disarm();
 	helper_leave();
 	/* A hold that was revoked is gone already. */
 	if (client.took_hold && client.pid == getpid())

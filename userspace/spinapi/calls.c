@@ -23,11 +23,16 @@ static struct message last_error = { NO_ERROR };
 static const char *present_call;
 static int log_fd = -1;
 
+void call_forgive(void)
+{
+	last_error = (struct message){ NO_ERROR };
+}
+
 int call_begin(const char *name, bool needs_board)
 {
 	pthread_mutex_lock(&lock);
 	present_call = name;
-	strcpy(last_error.text, NO_ERROR); /* NOLINT: a short constant */
+	call_forgive();
 	if (needs_board && !client.dev)
 		return call_fail(
 			"%s: the board is not open; call pb_init first", name);

@@ -29,6 +29,10 @@ extern struct client {
 	int address;
 	/* The last run seen since a reset; 0 for none */
 	uint64_t run;
+	/* This process has loaded the program, so it may arm it. */
+	bool loaded;
+	/* The run that it has armed last and has not started itself, or 0 */
+	uint64_t armed;
 } client;
 
 /*
@@ -41,6 +45,9 @@ int call_begin(const char *name, bool needs_board);
 /* Returns @result. */
 int call_end(int result);
 
+/* Clears the error that a step of the call has set. */
+void call_forgive(void);
+
 /* These set the error, and return -1. */
 int call_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 int call_fail_with(const struct message *message);
@@ -50,8 +57,13 @@ int call_refused(int error);
 /* Ends the user's run at once; unless @any, only one that SpinAPI started. */
 int end_run(bool any);
 
-/* Starts the loaded program in a helper, and returns once it plays. */
-int helper_launch(void);
+/* Has a hardware trigger start the program, where one can. Never fails. */
+void arm(void);
+/* Ends a run that is still waiting for that trigger. Returns whether one was. */
+bool disarm(void);
+
+/* Starts the loaded program in a helper, and returns once it plays, or waits. */
+int helper_launch(bool armed);
 /* Lets the run go on whatever becomes of this process. */
 void helper_leave(void);
 /* For a run that has ended: waits until its helper holds nothing any more. */

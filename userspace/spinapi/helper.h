@@ -2,9 +2,10 @@
 /*
  * Between the library and spinapi-run, the helper that holds a run.
  *
- * Its argument is the client's name. It answers with one packet: the run's id
- * once that plays, or else 0 and the reason. The client may send one byte, to
- * say that the run is to outlive it.
+ * Its arguments are the client's name, and HELPER_ARM if the run is to wait for
+ * a trigger first. It answers with one packet: the run's id once that plays or
+ * waits, or else 0 and the reason. The client may send one byte, to say that the
+ * run is to outlive it. One that no trigger has started never does.
  */
 #ifndef SPINAPI_HELPER_H
 #define SPINAPI_HELPER_H
@@ -12,6 +13,7 @@
 #include "frontend/message.h"
 
 #define HELPER_NAME "spinapi-run"
+#define HELPER_ARM "--arm"
 /* What the names of its runs begin with */
 #define HELPER_RUN_PREFIX "SpinAPI: "
 

@@ -42,10 +42,10 @@ __attribute__((constructor)) static void find_helper(void)
 }
 
 /* Returns an errno. The helper forks at once, so it is not the client's child. */
-static int spawn(int socket)
+static int spawn(int socket, bool armed)
 {
 	char *arguments[] = { HELPER_NAME, program_invocation_short_name,
-			      NULL };
+			      armed ? HELPER_ARM : NULL, NULL };
 	/* Clear of both targets, whatever the client has closed */
 	int memory = fcntl(client.memory, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
 	posix_spawn_file_actions_t actions;
@@ -77,7 +77,7 @@ static void forget_helper(void)
 	client.helper = -1;
 }
 
-int helper_launch(void)
+int helper_launch(bool armed)
 {
 	struct helper_reply reply;
 	int sockets[2], error;
@@ -87,7 +87,7 @@ int helper_launch(void)
 		return call_fail("pb_start: %m");
 	client.helper = sockets[0];
 	client.starter = getpid();
-	error = spawn(sockets[1]);
+	error = spawn(sockets[1], armed);
 	close(sockets[1]);
 	if (error)
 		return call_fail("cannot start %s: %s", helper_path,

@@ -42,6 +42,7 @@ static int start_programming(int device)
 	if (end_run(false) || set_in_header(HEADER_FIELD(programming), true))
 		return -1;
 	client.address = 0;
+	client.loaded = false;
 	return 0;
 }
 
@@ -56,9 +57,12 @@ int pb_stop_programming(void)
 	int err = call_begin(__func__, true);
 
 	/* What a dead process has left half loaded stays unfit to start. */
-	if (!err && client.address >= 0)
+	if (!err && client.address >= 0) {
 		err = set_in_header(HEADER_FIELD(programming), false);
-	client.address = -1;
+		client.address = -1;
+		client.loaded = !err;
+		arm();
+	}
 	return call_end(err);
 }
 
@@ -193,13 +197,24 @@ static int check_default_flags(unsigned int flags)
 		backend.config.idle);
 }
 
+/* An armed run has been made with the old value. */
+static int set_register(size_t field, uint32_t value)
+{
+	bool was_armed = disarm();
+	int err = set_in_header(field, value);
+
+	if (!err && was_armed)
+		arm();
+	return err;
+}
+
 static int write_register(unsigned int address, unsigned int value)
 {
 	switch (address) {
 	case REG_SHORTPULSE_DISABLE:
-		return set_in_header(HEADER_FIELD(no_short_pulses), value);
+		return set_register(HEADER_FIELD(no_short_pulses), value);
 	case REG_START_ADDRESS:
-		return set_in_header(HEADER_FIELD(start), value);
+		return set_register(HEADER_FIELD(start), value);
 	case REG_DEFAULT_FLAGS:
 	case USB_REG_DEFAULT_FLAGS:
 		return check_default_flags(value);

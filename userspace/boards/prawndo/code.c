@@ -13,7 +13,7 @@
 #define MAX_VISITS (1U << 25)
 
 struct unroller {
-	struct prawn_code *code;
+	struct board_code *code;
 	const struct tree *tree;
 	bool pass_wait;
 	/* The stretch that is still open */
@@ -24,24 +24,27 @@ struct unroller {
 	uint32_t visits;
 };
 
-static int push(struct prawn_code *code, uint64_t outputs, uint32_t cycles)
+static int push(struct board_code *code, uint64_t outputs, uint32_t cycles)
 {
-	if (code->count == code->capacity)
+	code->full = code->count == code->capacity;
+	if (code->full)
 		return fail_because(
 			code->cause,
 			"with its loops unrolled, the program needs more than the PrawnDO's %u instructions",
 			code->capacity);
 	code->words[code->count++] =
-		(struct prawn_word){ outputs & PRAWN_LINES, cycles };
+		(struct board_word){ .flags = outputs & PRAWN_LINES,
+				     .cycles = cycles };
 	return 0;
 }
 
 static int close_stretch(struct unroller *unroller)
 {
-	struct prawn_code *code = unroller->code;
+	struct board_code *code = unroller->code;
 	uint64_t ns = unroller->ns - unroller->written_ns;
-	uint64_t cycles = ns_to_cycles(unroller->ns, code->clock_hz) -
-			  ns_to_cycles(unroller->written_ns, code->clock_hz);
+	uint64_t cycles =
+		ns_to_cycles(unroller->ns, code->settings->clock_hz) -
+		ns_to_cycles(unroller->written_ns, code->settings->clock_hz);
 
 	if (!ns)
 		return 0;
@@ -99,7 +102,8 @@ static int unroll_node(struct unroller *unroller, const struct tree_node *node)
 	const struct tree_body *body = node->body;
 	bool single = node->kind == NODE_STATE;
 
-	if (++unroller->visits > MAX_VISITS)
+	unroller->code->full = ++unroller->visits > MAX_VISITS;
+	if (unroller->code->full)
 		return fail_because(
 			unroller->code->cause,
 			"the program has too many states to unroll for the PrawnDO");
@@ -128,20 +132,47 @@ static int unroll(struct unroller *unroller, const struct tree_body *body)
 	return 0;
 }
 
-int prawn_compile(struct prawn_code *code, const struct tree *tree,
-		  bool triggered)
+static int compile(struct board_code *code, const struct tree *tree,
+		   bool triggered)
 {
 	struct unroller unroller = { .code = code,
 				     .tree = tree,
 				     .pass_wait = triggered };
 
 	code->count = 0;
-	if (tree->summary.extent == PROGRAM_ENDLESS)
+	code->full = tree->summary.extent == PROGRAM_ENDLESS;
+	if (code->full)
 		return fail_because(
 			code->cause,
-			"the program is endless, and the PrawnDO cannot jump; use a counted loop");
+			"the program is endless, and the PrawnDO cannot jump");
 	if (unroll(&unroller, &tree->root) || close_stretch(&unroller) ||
 	    push(code, code->idle, 0))
 		return -1;
 	return push(code, code->idle, 0);
 }
+
+static int judge_words(const struct board_code *code, struct spm_judge *judge)
+{
+	uint64_t cycles = 0, ns = 0;
+
+	/* The closing pair plays nothing. */
+	for (uint32_t i = 0; i + 2 < code->count; i++) {
+		const struct board_word *word = &code->words[i];
+		struct spectrometer_state state = { .outputs = word->flags };
+
+		cycles += word->cycles;
+		state.duration_ns =
+			cycles_to_ns(cycles, code->settings->clock_hz) - ns;
+		ns += state.duration_ns;
+		if (!word->cycles)
+			state.flags = SPECTROMETER_STATE_WAIT;
+		spm_judge_states(judge, &state, 1, NULL);
+	}
+	return 0;
+}
+
+const struct board_coder prawndo_coder = {
+	.name = "PrawnDO",
+	.compile = compile,
+	.judge = judge_words,
+};

@@ -3,28 +3,17 @@
 #ifndef BOARDS_PRAWNDO_CODE_H
 #define BOARDS_PRAWNDO_CODE_H
 
-#include "boards/board.h"
+#include "boards/code.h"
 
 #define PRAWN_LINES 0xffffU
 #define PRAWN_SHORTEST_CYCLES 5
+#define PRAWN_PICO_WORDS 30000
+#define PRAWN_MAX_WORDS 60000
 
-struct prawn_word {
-	uint16_t outputs;
-	/* 0 waits for the trigger; two of those together end the run. */
-	uint32_t cycles;
-};
-
-struct prawn_code {
-	uint64_t clock_hz;
-	uint64_t idle;
-	struct cause *cause;
-	struct prawn_word *words;
-	uint32_t capacity;
-	uint32_t count;
-};
-
-/* Replaces the words. @triggered is as in struct board_driver. */
-int prawn_compile(struct prawn_code *code, const struct tree *tree,
-		  bool triggered);
+/*
+ * Its words have only flags and cycles. With 0 cycles one waits for the trigger;
+ * two of those together end the run.
+ */
+extern const struct board_coder prawndo_coder;
 
 #endif

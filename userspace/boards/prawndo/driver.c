@@ -35,7 +35,7 @@ static const struct model {
 	uint32_t capacity;
 	uint64_t max_clock_hz;
 } models[] = {
-	{ "board: pico1", "Pico", 30000, 133000000 },
+	{ "board: pico1", "Pico", PRAWN_PICO_WORDS, 133000000 },
 	{ "board: pico2", "Pico 2", PRAWN_MAX_WORDS, 150000000 },
 };
 
@@ -45,8 +45,6 @@ struct prawndo {
 	bool external_clock;
 	/* From "swr" until the outputs are idle again */
 	bool playing;
-	struct prawn_code code;
-	struct prawn_word words[PRAWN_MAX_WORDS];
 };
 
 /* Returns an enum run_status, or -1. */
@@ -93,7 +91,7 @@ static int set_outputs(struct board *board)
 {
 	struct prawn_link *link = &((struct prawndo *)board->data)->link;
 	/* A higher bit would start the program. */
-	unsigned int idle = board->idle & PRAWN_LINES;
+	unsigned int idle = board->code.idle & PRAWN_LINES;
 	uint64_t deadline = monotonic_ns() + SETTLE_NS;
 	char command[16], expected[8];
 	bool late;
@@ -197,7 +195,7 @@ static int identify(struct board *board)
 		return fail_because(&board->cause,
 				    "prawndo.clock must be whole kilohertz");
 
-	prawn->code.capacity = model->capacity;
+	board->code.capacity = model->capacity;
 	snprintf(board->abilities.name, sizeof(board->abilities.name),
 		 "PrawnDO (%s, %s)", model->name, FREQUENCY_TEXT(clock_hz));
 	return 0;
@@ -211,12 +209,6 @@ static int open_board(struct board *board)
 	board->data = prawn;
 	if (!prawn)
 		return fail_because(&board->cause, "out of memory");
-	prawn->code = (struct prawn_code){
-		.clock_hz = clock_hz,
-		.idle = board->idle,
-		.cause = &board->cause,
-		.words = prawn->words,
-	};
 	board->abilities = (struct spectrometer_abilities){
 		.lines = PRAWN_LINES,
 		.shortest_ns =
@@ -230,26 +222,21 @@ static int open_board(struct board *board)
 	    check_version(board))
 		return -1;
 	/* Debugging adds lines to the replies. */
-	if (prawn_tell(&prawn->link, "ndb", "ok") || make_idle(board))
+	if (prawn_tell(&prawn->link, "ndb", "ok") || board_make_idle(board))
 		return -1;
 	return identify(board) || set_clock(board) ? -1 : 0;
 }
 
-static int compile(struct board *board, const struct tree *tree, bool triggered)
+static int transfer(struct board *board, uint32_t first, uint32_t count)
 {
+	const struct board_word *words = board->code.words + first;
 	struct prawndo *prawn = board->data;
-
-	return prawn_compile(&prawn->code, tree, triggered);
-}
-
-static int transfer(struct prawndo *prawn, uint32_t first, uint32_t count)
-{
 	uint8_t bytes[WORDS_IN_TRANSFER][PRAWN_WORD_BYTES];
 	char command[32];
 
 	for (uint32_t i = 0; i < count; i++) {
-		uint16_t outputs = htole16(prawn->words[first + i].outputs);
-		uint32_t cycles = htole32(prawn->words[first + i].cycles);
+		uint16_t outputs = htole16(words[i].flags);
+		uint32_t cycles = htole32(words[i].cycles);
 
 		memcpy(bytes[i], &outputs, sizeof(outputs));
 		memcpy(bytes[i] + sizeof(outputs), &cycles, sizeof(cycles));
@@ -263,7 +250,7 @@ static int transfer(struct prawndo *prawn, uint32_t first, uint32_t count)
 static int load(struct board *board)
 {
 	struct prawndo *prawn = board->data;
-	uint32_t count = prawn->code.count;
+	uint32_t count = board->code.count;
 
 	if (prawn_tell(&prawn->link, "cls", "ok"))
 		return -1;
@@ -271,7 +258,7 @@ static int load(struct board *board)
 		uint32_t left = count - first;
 
 		if (board_check_wanted(board) ||
-		    transfer(prawn, first,
+		    transfer(board, first,
 			     left < WORDS_IN_TRANSFER ? left :
 							WORDS_IN_TRANSFER))
 			return -1;
@@ -317,9 +304,7 @@ static void close_board(struct board *board)
 }
 
 const struct board_driver prawndo_driver = {
-	.name = "PrawnDO",
 	.open = open_board,
-	.compile = compile,
 	.load = load,
 	.start = start,
 	.poll = poll_board,

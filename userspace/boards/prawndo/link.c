@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "base/units.h"
+#include "boards/prawndo/code.h"
 
 #define REPLY_NS (2 * NS_PER_SECOND)
 /* Longer silence than this is taken to mean that the board is awaiting data. */

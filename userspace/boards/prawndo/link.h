@@ -6,7 +6,6 @@
 #include "boards/serial.h"
 
 #define PRAWN_WORD_BYTES 6
-#define PRAWN_MAX_WORDS 60000
 #define PRAWN_VERSION_REPLY "Version: "
 
 struct prawn_link {

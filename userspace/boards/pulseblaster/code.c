@@ -11,7 +11,7 @@
 
 #include <stdlib.h>
 
-#include "kmod/sequence/sequence.h"
+#include "formats/flaw.h"
 
 /* A body from its first node on, or from its second */
 #define ENTRIES 2
@@ -25,7 +25,7 @@ struct routine {
 };
 
 struct layout {
-	struct blaster_code *code;
+	struct board_code *code;
 	/* The first state's wait is to be passed, the first time only. */
 	bool triggered;
 	/* Subprograms become routines, which saves words and costs a level. */
@@ -74,16 +74,33 @@ static uint32_t playings_in_pass(const struct layout *layout,
 static int lay_repeat(struct layout *layout, const struct tree_node *node,
 		      uint64_t times);
 
+/* One playing, whose last word is free to close a loop around it. */
+static int lay_closing(struct layout *layout, const struct tree_node *node)
+{
+	const struct tree_node *last;
+
+	if (node->kind == NODE_STATE)
+		return lay_plainly(layout, node, 1);
+	for (last = node->body->first; last->next; last = last->next)
+		if (lay_node(layout, last))
+			return -1;
+	if (last->kind == NODE_STATE && state_is_plain(last->state))
+		return lay_node(layout, last);
+	if (lay_repeat(layout, last, last->times - 1))
+		return -1;
+	return lay_closing(layout, last);
+}
+
 /* One loop of @count passes, each of which is @each playings. */
 static int lay_loop(struct layout *layout, const struct tree_node *node,
 		    uint32_t count, uint64_t each)
 {
-	struct blaster_code *code = layout->code;
+	struct board_code *code = layout->code;
 	uint32_t start = code->count;
 
 	code->opening = count;
 	/* The last playing is apart, as an inner loop's end is taken. */
-	if (lay_repeat(layout, node, each - 1) || lay_plainly(layout, node, 1))
+	if (lay_repeat(layout, node, each - 1) || lay_closing(layout, node))
 		return -1;
 	return blaster_close(code, BLASTER_END_LOOP, start);
 }
@@ -91,7 +108,7 @@ static int lay_loop(struct layout *layout, const struct tree_node *node,
 static int lay_repeat(struct layout *layout, const struct tree_node *node,
 		      uint64_t times)
 {
-	struct blaster_code *code = layout->code;
+	struct board_code *code = layout->code;
 	uint32_t each = playings_in_pass(layout, node);
 
 	/* The next word is spoken for, so it cannot open this loop. */
@@ -163,7 +180,7 @@ static int lay_call(struct layout *layout, const struct tree_body *body,
 /* A streamed call has no state of its own, so it borrows a neighbour. */
 static int lay_shared(struct layout *layout, const struct tree_body *body)
 {
-	const struct blaster_code *code = layout->code;
+	const struct board_code *code = layout->code;
 	const struct tree_node *first = body->first;
 
 	if (!first->next)
@@ -192,7 +209,7 @@ static int lay_node(struct layout *layout, const struct tree_node *node)
 
 static int lay_routines(struct layout *layout)
 {
-	struct blaster_code *code = layout->code;
+	struct board_code *code = layout->code;
 
 	for (struct routine *routine = layout->first_called; routine;
 	     routine = routine->next) {
@@ -208,13 +225,12 @@ static int lay_routines(struct layout *layout)
 	return 0;
 }
 
-static int lay_out(struct blaster_code *code, const struct tree *tree,
+static int lay_out(struct board_code *code, const struct tree *tree,
 		   bool triggered, bool sharing)
 {
 	struct layout layout = {
 		.code = code,
-		.triggered = triggered && tree->root.span.waits &&
-			     !tree->root.span.first_wait_ns,
+		.triggered = triggered,
 		.sharing = sharing,
 		.routines = calloc(tree->nr_bodies + 1,
 				   ENTRIES * sizeof(struct routine)),
@@ -241,35 +257,15 @@ static int lay_out(struct blaster_code *code, const struct tree *tree,
 	return err;
 }
 
-/* Only the flow of control matters to the checker here. */
-static struct spectrometer_state flow_of(const struct blaster_word *word)
+/* The words as a subprogram; free() it. */
+static struct spectrometer_state *states_of(const struct board_code *code)
 {
-	struct spectrometer_state state = { .duration_ns = 1 };
+	struct spectrometer_state *states =
+		calloc(code->count, sizeof(*states));
 
-	switch (word->op) {
-	case BLASTER_STOP:
-		return (struct spectrometer_state){ .op = SPECTROMETER_OP_END };
-	case BLASTER_LOOP:
-		state.op = SPECTROMETER_OP_LOOP;
-		state.count = word->data;
-		return state;
-	case BLASTER_END_LOOP:
-		state.op = SPECTROMETER_OP_END_LOOP;
-		break;
-	case BLASTER_JSR:
-		state.op = SPECTROMETER_OP_CALL;
-		break;
-	case BLASTER_RTS:
-		state.op = SPECTROMETER_OP_RETURN;
-		break;
-	case BLASTER_BRANCH:
-		state.op = SPECTROMETER_OP_JUMP;
-		break;
-	default:
-		return state;
-	}
-	state.target = word->data;
-	return state;
+	for (uint32_t i = 0; states && i < code->count; i++)
+		states[i] = blaster_state_of(code, &code->words[i]);
+	return states;
 }
 
 static int explain_flaw(struct cause *cause, enum spm_flaw flaw, uint32_t where)
@@ -289,20 +285,17 @@ static int explain_flaw(struct cause *cause, enum spm_flaw flaw, uint32_t where)
 }
 
 /* The board's stacks are as deep as the module's, so its checker serves. */
-static int check_nesting(const struct blaster_code *code)
+static int check_nesting(const struct board_code *code)
 {
-	static const struct spectrometer_abilities anything;
-	struct spectrometer_state *flow = calloc(code->count, sizeof(*flow));
+	struct spectrometer_state *flow = states_of(code);
 	struct spm_check_note *notes = calloc(code->count, sizeof(*notes));
 	enum spm_flaw flaw;
 	uint32_t where;
 	int err;
 
 	if (flow && notes) {
-		for (uint32_t i = 0; i < code->count; i++)
-			flow[i] = flow_of(&code->words[i]);
-		flaw = spm_check_subprogram(flow, code->count, &anything, notes,
-					    &where);
+		flaw = spm_check_subprogram(flow, code->count, &any_backend,
+					    notes, &where);
 		err = flaw ? explain_flaw(code->cause, flaw, where) : 0;
 	} else {
 		err = fail_because(code->cause, "out of memory");
@@ -312,8 +305,8 @@ static int check_nesting(const struct blaster_code *code)
 	return err;
 }
 
-int blaster_compile(struct blaster_code *code, const struct tree *tree,
-		    bool triggered)
+static int compile(struct board_code *code, const struct tree *tree,
+		   bool triggered)
 {
 	int err = lay_out(code, tree, triggered, false);
 
@@ -321,3 +314,23 @@ int blaster_compile(struct blaster_code *code, const struct tree *tree,
 		err = lay_out(code, tree, triggered, true);
 	return err ? err : check_nesting(code);
 }
+
+static int judge_words(const struct board_code *code, struct spm_judge *judge)
+{
+	const struct spectrometer_state call = { .op = SPECTROMETER_OP_CALL };
+	struct spectrometer_state *states = states_of(code);
+
+	if (!states)
+		return fail_because(code->cause, "out of memory");
+	spm_judge_states(judge, &call, 1, states);
+	free(states);
+	return 0;
+}
+
+const struct board_coder pulseblaster_coder = {
+	.name = "PulseBlaster",
+	.rounds_states = true,
+	.trigger_starts = true,
+	.compile = compile,
+	.judge = judge_words,
+};

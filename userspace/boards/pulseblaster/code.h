@@ -3,7 +3,7 @@
 #ifndef BOARDS_PULSEBLASTER_CODE_H
 #define BOARDS_PULSEBLASTER_CODE_H
 
-#include "boards/board.h"
+#include "boards/code.h"
 
 /* The vendor's opcodes */
 enum blaster_op {
@@ -23,30 +23,8 @@ enum blaster_op {
 #define BLASTER_SHORT_PULSE_LINES 21
 #define BLASTER_MAX_COUNT (1U << 20)
 
-/* The arguments of pb_inst_pbonly(), but for the length being in cycles */
-struct blaster_word {
-	uint32_t flags;
-	enum blaster_op op;
-	uint32_t data;
-	uint32_t cycles;
-};
-
-struct blaster_code {
-	const struct board_settings *settings;
-	uint64_t idle;
-	struct cause *cause;
-	/* Room for the board's whole memory */
-	struct blaster_word *words;
-	uint32_t count;
-	/* The program has run out of that room. */
-	bool full;
-	/* Unless 0, the next word opens a loop of this count. */
-	uint32_t opening;
-};
-
-/* Replaces the words. @triggered is as in struct board_driver. */
-int blaster_compile(struct blaster_code *code, const struct tree *tree,
-		    bool triggered);
+/* Its words are the arguments of pb_inst_pbonly(), with lengths in cycles. */
+extern const struct board_coder pulseblaster_coder;
 
 /*
  * words.c: each of these fits what it is given to the limits of a
@@ -54,20 +32,24 @@ int blaster_compile(struct blaster_code *code, const struct tree *tree,
  */
 
 /* One playing of a state, or all @times if it is plain. */
-int blaster_play(struct blaster_code *code,
+int blaster_play(struct board_code *code,
 		 const struct spectrometer_state *state, uint64_t times);
 /* Whether the state can be spread over two words, to be a loop by itself. */
-bool blaster_divisible(const struct blaster_code *code,
+bool blaster_divisible(const struct board_code *code,
 		       const struct spectrometer_state *state);
 /* Has the state just played end in a jump, without any time being added. */
-int blaster_close(struct blaster_code *code, enum blaster_op op, uint32_t data);
+int blaster_close(struct board_code *code, enum blaster_op op, uint32_t data);
 /* Ends the run with idle outputs on every firmware. */
-int blaster_stop(struct blaster_code *code);
+int blaster_stop(struct board_code *code);
 /* Puts in front whatever a WAIT among the first words needs. */
-int blaster_lead_in(struct blaster_code *code, bool triggered);
+int blaster_lead_in(struct board_code *code, bool triggered);
+
+/* What a word plays, and where it leads, as a stored state */
+struct spectrometer_state blaster_state_of(const struct board_code *code,
+					   const struct board_word *word);
 
 /* The idle word, for just long enough to come before a STOP */
-struct blaster_word blaster_idle_word(const struct blaster_code *code,
-				      enum blaster_op op);
+struct board_word blaster_idle_word(const struct board_code *code,
+				    enum blaster_op op);
 
 #endif

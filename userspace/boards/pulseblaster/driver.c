@@ -31,8 +31,6 @@ struct pulseblaster {
 	bool usb;
 	/* It has been left for a trigger to start, and none has been seen. */
 	bool armed;
-	struct blaster_code code;
-	struct blaster_word words[];
 };
 
 static struct pulseblaster *blaster_of(struct board *board)
@@ -44,7 +42,7 @@ static struct pulseblaster *blaster_of(struct board *board)
 	vendor_call(&blaster_of(board)->vendor, \
 		    (struct vendor_call){ .function = __VA_ARGS__ })
 
-static int send_word(struct board *board, const struct blaster_word *word,
+static int send_word(struct board *board, const struct board_word *word,
 		     uint32_t address)
 {
 	int got = CALL(board, PB_INST_PBONLY,
@@ -66,9 +64,9 @@ static int rewind_memory(struct board *board)
 }
 
 /* Idle outputs, for as long as the word is at address 0 */
-static struct blaster_word idling_word(struct board *board)
+static struct board_word idling_word(struct board *board)
 {
-	return blaster_idle_word(&blaster_of(board)->code, BLASTER_BRANCH);
+	return blaster_idle_word(&board->code, BLASTER_BRANCH);
 }
 
 /* Returns an enum board_state, or -1. */
@@ -102,7 +100,7 @@ static int arm(struct board *board)
 {
 	int state = rewind_memory(board) ? -1 : read_state(board);
 
-	if (state < 0 || send_word(board, blaster_of(board)->words, 0) ||
+	if (state < 0 || send_word(board, board->code.words, 0) ||
 	    CALL(board, PB_STOP_PROGRAMMING) < 0 ||
 	    (state == BOARD_STOPPED && CALL(board, PB_RESET) < 0))
 		return -1;
@@ -133,7 +131,7 @@ static int trigger(struct board *board)
 }
 
 /* For words that only idle, which a trigger may play as often as it likes. */
-static int play_idly(struct board *board, const struct blaster_word *words,
+static int play_idly(struct board *board, const struct board_word *words,
 		     uint32_t count, enum board_state expected)
 {
 	int state = rewind_memory(board) ? -1 : 0;
@@ -169,9 +167,9 @@ static int play_idly(struct board *board, const struct blaster_word *words,
  */
 static int make_idle(struct board *board)
 {
-	const struct blaster_code *code = &blaster_of(board)->code;
-	const struct blaster_word idling = idling_word(board);
-	const struct blaster_word stopping[] = {
+	const struct board_code *code = &board->code;
+	const struct board_word idling = idling_word(board);
+	const struct board_word stopping[] = {
 		blaster_idle_word(code, BLASTER_CONTINUE),
 		blaster_idle_word(code, BLASTER_STOP),
 	};
@@ -247,7 +245,7 @@ static int set_default_flags(struct board *board)
 	struct pulseblaster *blaster = board->data;
 	uint32_t base = blaster->usb ? USB_REGISTERS : 0;
 
-	if (!board->idle && !board->has_default_flags)
+	if (!board->code.idle && !board->has_default_flags)
 		return 0;
 	board->has_default_flags = true;
 	return CALL(board, PB_WRITE_REGISTER,
@@ -257,40 +255,25 @@ static int set_default_flags(struct board *board)
 
 static int open_board(struct board *board)
 {
-	struct pulseblaster *blaster =
-		calloc(1, sizeof(*blaster) + board->settings.memory *
-						     sizeof(*blaster->words));
+	struct pulseblaster *blaster = calloc(1, sizeof(*blaster));
 
 	board->data = blaster;
 	if (!blaster)
 		return fail_because(&board->cause, "out of memory");
-	blaster->code = (struct blaster_code){
-		.settings = &board->settings,
-		.idle = board->idle,
-		.cause = &board->cause,
-		.words = blaster->words,
-	};
 	describe(board);
 	if (board_check_idle_word(board) ||
 	    vendor_open(&blaster->vendor, board->settings.path,
 			&board->cause) ||
 	    find_board(board) || set_default_flags(board) < 0)
 		return -1;
-	return make_idle(board);
-}
-
-static int compile(struct board *board, const struct tree *tree, bool triggered)
-{
-	struct pulseblaster *blaster = board->data;
-
-	return blaster_compile(&blaster->code, tree, triggered);
+	return board_make_idle(board);
 }
 
 /* A PCIe board is armed all the while, so the first word is left for arm(). */
 static int load(struct board *board)
 {
-	const struct blaster_code *code = &blaster_of(board)->code;
-	const struct blaster_word idling = idling_word(board);
+	const struct board_code *code = &board->code;
+	const struct board_word idling = idling_word(board);
 
 	if (rewind_memory(board) || send_word(board, &idling, 0))
 		return -1;
@@ -319,11 +302,8 @@ static void close_board(struct board *board)
 }
 
 const struct board_driver pulseblaster_driver = {
-	.name = "PulseBlaster",
-	.rounds_states = true,
 	.shows_waits = true,
 	.open = open_board,
-	.compile = compile,
 	.load = load,
 	.start = start,
 	.arm = arm,

@@ -110,6 +110,7 @@ void vendor_serve_if_child(int argc, char **argv)
 	void *functions[VENDOR_FUNCTIONS] = { 0 };
 	struct reply reply = { 0 };
 	struct vendor_call call;
+	sigset_t endings;
 	bool bound;
 
 	if (argc != 2 || strcmp(argv[0], CHILD_NAME) != 0)
@@ -118,6 +119,12 @@ void vendor_serve_if_child(int argc, char **argv)
 	/* A hung orphan, or a core dump, would keep the board from the next. */
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	prctl(PR_SET_DUMPABLE, 0);
+	/* When the daemon is told to end, it needs us to stop the board. */
+	sigemptyset(&endings);
+	sigaddset(&endings, SIGHUP);
+	sigaddset(&endings, SIGINT);
+	sigaddset(&endings, SIGTERM);
+	sigprocmask(SIG_SETMASK, &endings, NULL);
 	dup2(STDERR_FILENO, STDOUT_FILENO);
 	closefrom(STDERR_FILENO + 1);
 

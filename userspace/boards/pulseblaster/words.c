@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Fits states to the PulseBlaster's words, each of which has one opcode. */
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/clock.h"
 #include "base/units.h"
@@ -20,25 +21,25 @@
 #define EXTRA_CYCLES_BEFORE_STOP 2
 #define CYCLES_BEFORE_EARLY_WAIT 11
 
-static uint32_t shortest(const struct blaster_code *code)
+static uint32_t shortest(const struct board_code *code)
 {
 	return code->settings->shortest_cycles;
 }
 
-static uint64_t cycles_of(const struct blaster_code *code, uint64_t ns)
+static uint64_t cycles_of(const struct board_code *code, uint64_t ns)
 {
 	return ns_to_cycles(ns, code->settings->clock_hz);
 }
 
-static uint32_t flags_for(const struct blaster_code *code, uint64_t outputs)
+static uint32_t flags_for(const struct board_code *code, uint64_t outputs)
 {
 	return outputs | (code->settings->short_pulses ? WHOLE_LENGTH : 0);
 }
 
-struct blaster_word blaster_idle_word(const struct blaster_code *code,
-				      enum blaster_op op)
+struct board_word blaster_idle_word(const struct board_code *code,
+				    enum blaster_op op)
 {
-	return (struct blaster_word){
+	return (struct board_word){
 		.flags = flags_for(code, code->idle),
 		.op = op,
 		.cycles = shortest(code) + EXTRA_CYCLES_BEFORE_STOP,
@@ -46,7 +47,7 @@ struct blaster_word blaster_idle_word(const struct blaster_code *code,
 }
 
 /* The flags that carry on from a word's: a short pulse must not come again. */
-static uint32_t sequel(const struct blaster_code *code, uint32_t flags)
+static uint32_t sequel(const struct board_code *code, uint32_t flags)
 {
 	if (code->settings->short_pulses &&
 	    (flags & WHOLE_LENGTH) != WHOLE_LENGTH)
@@ -66,8 +67,8 @@ static bool fits_one_word(uint64_t cycles)
 	       (field <= 0xff || (field & 0xff) != 0xff);
 }
 
-static int too_short(struct blaster_code *code, const char *what,
-		     uint64_t cycles, uint64_t needed)
+static int too_short(struct board_code *code, const char *what, uint64_t cycles,
+		     uint64_t needed)
 {
 	uint64_t clock_hz = code->settings->clock_hz;
 
@@ -77,18 +78,18 @@ static int too_short(struct blaster_code *code, const char *what,
 			    DURATION_TEXT(cycles_to_ns(needed, clock_hz)));
 }
 
-static int push(struct blaster_code *code, uint32_t flags, enum blaster_op op,
+static int push(struct board_code *code, uint32_t flags, enum blaster_op op,
 		uint32_t data, uint32_t cycles)
 {
-	if (code->count == code->settings->memory) {
+	if (code->count == code->capacity) {
 		code->full = true;
 		return fail_because(
 			code->cause,
 			"the program needs more than the PulseBlaster's %u instructions",
-			code->settings->memory);
+			code->capacity);
 	}
 	code->words[code->count++] =
-		(struct blaster_word){ flags, op, data, cycles };
+		(struct board_word){ flags, op, data, cycles };
 	return 0;
 }
 
@@ -105,7 +106,7 @@ static uint32_t find_factor(uint64_t cycles)
 }
 
 /* Words that do nothing but pass @cycles, which is at least the shortest. */
-static int pass_time(struct blaster_code *code, uint32_t flags, uint64_t cycles)
+static int pass_time(struct board_code *code, uint32_t flags, uint64_t cycles)
 {
 	while (cycles > MAX_CYCLES) {
 		uint64_t factor = find_factor(cycles);
@@ -130,7 +131,7 @@ static int pass_time(struct blaster_code *code, uint32_t flags, uint64_t cycles)
 }
 
 /* Holds @flags for @cycles, of which the first word has @op or opens a loop. */
-static int hold(struct blaster_code *code, uint32_t flags, enum blaster_op op,
+static int hold(struct board_code *code, uint32_t flags, enum blaster_op op,
 		uint64_t cycles)
 {
 	uint32_t count = code->opening;
@@ -152,7 +153,7 @@ static int hold(struct blaster_code *code, uint32_t flags, enum blaster_op op,
 }
 
 /* The flags with which the board makes the strobe by itself, or 0. */
-static uint32_t short_pulse(const struct blaster_code *code,
+static uint32_t short_pulse(const struct board_code *code,
 			    const struct spectrometer_state *state)
 {
 	uint64_t cycles = cycles_of(code, state->strobe_ns);
@@ -163,7 +164,7 @@ static uint32_t short_pulse(const struct blaster_code *code,
 	return state->strobe | cycles << BLASTER_SHORT_PULSE_LINES;
 }
 
-int blaster_play(struct blaster_code *code,
+int blaster_play(struct board_code *code,
 		 const struct spectrometer_state *state, uint64_t times)
 {
 	bool waits = state->flags & SPECTROMETER_STATE_WAIT;
@@ -199,16 +200,16 @@ int blaster_play(struct blaster_code *code,
 	return hold(code, flags, BLASTER_WAIT, cycles);
 }
 
-bool blaster_divisible(const struct blaster_code *code,
+bool blaster_divisible(const struct board_code *code,
 		       const struct spectrometer_state *state)
 {
 	return cycles_of(code, state->duration_ns) >= 2 * shortest(code);
 }
 
 /* Splits the last word, whose opcode is taken, so that a CONTINUE ends it. */
-static int free_last_word(struct blaster_code *code)
+static int free_last_word(struct board_code *code)
 {
-	struct blaster_word *last = &code->words[code->count - 1];
+	struct board_word *last = &code->words[code->count - 1];
 	uint32_t cycles = last->cycles;
 
 	if (last->op == BLASTER_LONG_DELAY) {
@@ -226,7 +227,7 @@ static int free_last_word(struct blaster_code *code)
 			 cycles - shortest(code));
 }
 
-int blaster_close(struct blaster_code *code, enum blaster_op op, uint32_t data)
+int blaster_close(struct board_code *code, enum blaster_op op, uint32_t data)
 {
 	if (code->words[code->count - 1].op != BLASTER_CONTINUE &&
 	    free_last_word(code))
@@ -237,14 +238,14 @@ int blaster_close(struct blaster_code *code, enum blaster_op op, uint32_t data)
 }
 
 /* Some firmware holds the STOP's own flags, and some those of the word before. */
-int blaster_stop(struct blaster_code *code)
+int blaster_stop(struct board_code *code)
 {
 	uint32_t cycles = shortest(code) + EXTRA_CYCLES_BEFORE_STOP;
 	uint32_t idle = flags_for(code, code->idle);
 	bool settled = false;
 
 	if (code->count) {
-		const struct blaster_word *last = &code->words[code->count - 1];
+		const struct board_word *last = &code->words[code->count - 1];
 
 		settled = last->flags == idle && last->cycles >= cycles &&
 			  last->op != BLASTER_JSR;
@@ -254,9 +255,9 @@ int blaster_stop(struct blaster_code *code)
 	return push(code, idle, BLASTER_STOP, 0, cycles);
 }
 
-static int prepend(struct blaster_code *code, struct blaster_word word)
+static int prepend(struct board_code *code, struct board_word word)
 {
-	struct blaster_word *words = code->words;
+	struct board_word *words = code->words;
 
 	if (push(code, 0, BLASTER_CONTINUE, 0, 0))
 		return -1;
@@ -269,18 +270,18 @@ static int prepend(struct blaster_code *code, struct blaster_word word)
 	return 0;
 }
 
-int blaster_lead_in(struct blaster_code *code, bool triggered)
+int blaster_lead_in(struct board_code *code, bool triggered)
 {
-	const struct blaster_word *words = code->words;
-	struct blaster_word idle = {
+	const struct board_word *words = code->words;
+	struct board_word idle = {
 		.flags = flags_for(code, code->idle),
 		.cycles = shortest(code) + CYCLES_BEFORE_EARLY_WAIT,
 	};
 
 	if (triggered && words[0].op == BLASTER_WAIT) {
 		/* Its time is played by a copy, which then jumps past it. */
-		struct blaster_word copy = { words[0].flags, BLASTER_BRANCH, 1,
-					     words[0].cycles };
+		struct board_word copy = { words[0].flags, BLASTER_BRANCH, 1,
+					   words[0].cycles };
 
 		if (prepend(code, copy))
 			return -1;
@@ -290,4 +291,42 @@ int blaster_lead_in(struct blaster_code *code, bool triggered)
 	     words[0].cycles < CYCLES_BEFORE_EARLY_WAIT))
 		return prepend(code, idle);
 	return 0;
+}
+
+struct spectrometer_state blaster_state_of(const struct board_code *code,
+					   const struct board_word *word)
+{
+	/* After a STOP the next segment may come, so it is no END. */
+	static const uint8_t ops[BLASTER_WAIT + 1] = {
+		[BLASTER_STOP] = SPECTROMETER_OP_RETURN,
+		[BLASTER_LOOP] = SPECTROMETER_OP_LOOP,
+		[BLASTER_END_LOOP] = SPECTROMETER_OP_END_LOOP,
+		[BLASTER_JSR] = SPECTROMETER_OP_CALL,
+		[BLASTER_RTS] = SPECTROMETER_OP_RETURN,
+		[BLASTER_BRANCH] = SPECTROMETER_OP_JUMP,
+	};
+	uint64_t times = word->op == BLASTER_LONG_DELAY ? word->data : 1;
+	uint64_t clock_hz = code->settings->clock_hz;
+	uint64_t ns = cycles_to_ns(times * word->cycles, clock_hz);
+	struct spectrometer_state state = {
+		.duration_ns = MIN(ns, SPECTROMETER_MAX_DURATION_NS),
+		.outputs = word->flags & ~flags_for(code, 0),
+		.op = ops[word->op],
+		.flags = word->op == BLASTER_WAIT ? SPECTROMETER_STATE_WAIT : 0,
+	};
+
+	if (word->op == BLASTER_LOOP)
+		state.count = word->data;
+	else if (state.op != SPECTROMETER_OP_NEXT)
+		state.target = word->data;
+	if (sequel(code, word->flags) != word->flags) {
+		uint32_t cycles = word->flags >> BLASTER_SHORT_PULSE_LINES;
+
+		if (cycles == word->cycles)
+			return state;
+		state.strobe = state.outputs;
+		state.strobe_ns = cycles_to_ns(cycles, clock_hz);
+		state.outputs = 0;
+	}
+	return state;
 }

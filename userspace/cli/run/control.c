@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/param.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/escape.h"
@@ -13,6 +15,7 @@
 
 /* A stop or pause that is further away than this is announced. */
 #define PROMPT_NS (2 * NS_PER_SECOND)
+#define REPORT_POLL_US 5000
 
 static int request(struct spectrometer *dev, uint64_t run, bool pause,
 		   uint64_t wait_ns)
@@ -54,7 +57,8 @@ static int request_and_wait(struct spectrometer *dev, uint64_t run, bool pause)
 			"the run %s in %s, when its present state ends; `abort` ends it now",
 			pause ? "pauses" : "stops", SPAN_TEXT(left));
 	else
-		cli_error("waiting for the back end; `abort` ends the run now");
+		cli_error(
+			"waiting for the back end, which may have a scan to finish; `abort` ends the run now");
 	return request(dev, run, pause, SPECTROMETER_FOREVER);
 }
 
@@ -233,6 +237,26 @@ static bool marks_scans(struct spectrometer *dev)
 	return !status.run.id || status.run.scans || status.run.expected_scans;
 }
 
+/* A board's player has looked at a new condition by its third report. */
+static bool is_declined(struct spectrometer *dev)
+{
+	uint64_t asked = monotonic_ns(), reported = asked;
+	struct spectrometer_status status;
+
+	for (int reports = 0; reports < 3 && ns_since(asked) < PROMPT_NS;
+	     usleep(REPORT_POLL_US)) {
+		spectrometer_get_status(dev, &status);
+		if (!status.run.conditional)
+			return status.run.message[0];
+		if (status.backend != SPECTROMETER_BACKEND_EXTERNAL ||
+		    status.programmer == SPECTROMETER_PAUSED)
+			break;
+		reports += status.run.played_at_ns > reported;
+		reported = MAX(reported, status.run.played_at_ns);
+	}
+	return false;
+}
+
 static int cond_main(int argc, char **argv)
 {
 	enum spectrometer_request wanted = SPECTROMETER_REQUEST_NONE;
@@ -260,6 +284,8 @@ static int cond_main(int argc, char **argv)
 
 	if (spectrometer_set_condition(cli_device(), 0, wanted, conditions))
 		return cli_refused(errno);
+	if (wanted && is_declined(cli_device()))
+		return cli_refused(EOPNOTSUPP);
 	if (wanted)
 		printf("The run will %s after the next state marked %s.\n",
 		       verb, CONDITION_NAMES(conditions));

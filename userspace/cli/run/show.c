@@ -7,6 +7,7 @@
 
 #include "base/terminal.h"
 #include "base/units.h"
+#include "boards/forecast.h"
 #include "cli/cli.h"
 #include "formats/vcd.h"
 #include "program/diagram.h"
@@ -181,6 +182,7 @@ static int load_and_present(struct show *show, char *const *symbols,
 			       STATUS_USAGE;
 	summary_check_limits(&show->program.summary, show->path, &show->conf,
 			     diagnostics);
+	board_forecast(&show->program, 0, show->path, &show->conf, diagnostics);
 	status = present(show);
 	program_free(&show->program);
 	return status;

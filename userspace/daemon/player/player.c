@@ -14,6 +14,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/units.h"
 #include "daemon/daemon.h"
 
 /* Longer than any wait of a driver's own */
@@ -40,7 +41,7 @@ static bool take_wishes(struct player *player)
 	eventfd_t rings;
 	bool changed, quit;
 
-	if (!eventfd_read(wanted.bell, &rings) && !player->dev)
+	if (!eventfd_read(wanted.bell, &rings) && !player->run.dev)
 		player->due_ns = 0;
 	pthread_mutex_lock(&wanted.lock);
 	memcpy(&settings, &wanted.settings, sizeof(settings));
@@ -62,14 +63,18 @@ static void *play(void *unused)
 
 	(void)unused;
 	while (take_wishes(&player)) {
-		int timeout_ms = player_serve(&player);
+		uint64_t wait_ns = player_serve(&player);
+		struct timespec timeout = { wait_ns / NS_PER_SECOND,
+					    wait_ns % NS_PER_SECOND };
 		struct pollfd watches[] = {
 			{ .fd = wanted.bell, .events = POLLIN },
-			{ .fd = player.dev ? spectrometer_fd(player.dev) : -1,
+			{ .fd = player.run.dev ?
+					spectrometer_fd(player.run.dev) :
+					-1,
 			  .events = POLLPRI },
 		};
 
-		poll(watches, 2, timeout_ms);
+		ppoll(watches, 2, &timeout, NULL);
 	}
 	player_leave(&player, "spectrometerd was stopped");
 	return NULL;

@@ -1,214 +1,65 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Keeps the board open and attached, and hands each order to the run. */
 #include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/clock.h"
 #include "base/units.h"
 #include "daemon/daemon.h"
 #include "daemon/player/player.h"
+#include "daemon/player/watchdog.h"
 
 #define IDLE_CHECK_NS NS_PER_SECOND
-#define RUN_POLL_MS 20
+#define RUN_POLL_NS (20 * NS_PER_MS)
+#define NO_BOARD_NS (3600 * NS_PER_SECOND)
 
-static const struct board_driver *driver_of(const struct player *player)
-{
-	return player->board.settings.driver;
-}
+#define SEGMENT_FEATURES                                    \
+	(SPECTROMETER_CAN_STREAM | SPECTROMETER_CAN_PAUSE | \
+	 SPECTROMETER_CAN_GATE)
 
 static void log_trouble(struct player *player, const char *consequence)
 {
-	const struct cause *cause = &player->board.cause;
+	const struct board *board = &player->board;
 
-	if (strcmp(cause->text, player->logged.text) != 0)
-		daemon_log(LOG_ERR, "%s %s: %s", driver_of(player)->name,
-			   consequence, cause->text);
-	player->logged = *cause;
-}
-
-/* If the module has moved on, the next order shows that. */
-static void report(struct player *player, enum spectrometer_report_kind kind,
-		   const char *message)
-{
-	const struct player_run *run = &player->run;
-	struct spectrometer_report report = { .run = run->id, .kind = kind };
-
-	if (run->tree.root.first) {
-		struct tree_progress done =
-			tree_progress(&run->tree, run->played_ns);
-
-		report.played_ns = done.ns;
-		report.scans = done.scans;
-		report.experiments = done.experiments;
-	}
-	snprintf(report.message, sizeof(report.message), "%s", message);
-	spectrometer_player_report(player->dev, &report);
-}
-
-static void end_run(struct player *player, enum spectrometer_report_kind kind,
-		    const char *message)
-{
-	report(player, kind, message);
-	tree_free(&player->run.tree);
-	free(player->run.states);
-	player->run = (struct player_run){ 0 };
+	if (strcmp(board->cause.text, player->logged.text) != 0)
+		daemon_log(LOG_ERR, "%s %s: %s", board->settings.coder->name,
+			   consequence, board->cause.text);
+	player->logged = board->cause;
 }
 
 static void detach(struct player *player)
 {
-	spectrometer_close(player->dev);
-	player->dev = NULL;
-	driver_of(player)->close(&player->board);
+	spectrometer_close(player->run.dev);
+	player->run.dev = NULL;
+	board_close(&player->board);
 }
 
-static int get_config(struct player *player,
-		      struct spectrometer_backend_config *config)
+static int get_idle_word(struct player *player, uint64_t *idle)
 {
 	struct spectrometer_backend_info backend = { 0 };
 	struct cause *cause = &player->board.cause;
-	int err = spectrometer_get_backend(player->dev, &backend);
+	int err = spectrometer_get_backend(player->run.dev, &backend);
 
-	*config = backend.config;
+	*idle = backend.config.idle;
 	if (err)
 		return fail_because(cause, SPECTROMETER_DEVICE ": %m");
-	if (config->kind != SPECTROMETER_BACKEND_EXTERNAL)
+	if (backend.config.kind != SPECTROMETER_BACKEND_EXTERNAL)
 		return fail_because(cause, "the module has another back end");
 	return 0;
 }
 
-/* Attaching vouches for idle outputs, so the board is opened first. */
-static int attach(struct player *player)
+/* Until a reboot, the module may be an older one that takes only whole runs. */
+static int declare(struct run *run)
 {
-	struct spectrometer_backend_config config;
-	struct board *board = &player->board;
+	struct spectrometer_abilities can = run->board->abilities;
 
-	player->dev = spectrometer_open();
-	if (!player->dev)
-		return fail_because(&board->cause, SPECTROMETER_DEVICE ": %m");
-	if (get_config(player, &config))
-		return -1;
-	board->idle = config.idle;
-	if (driver_of(player)->open(board))
-		return -1;
-	if (spectrometer_player_attach(player->dev, &board->abilities))
-		return fail_because(&board->cause, "cannot attach: %m");
-
-	/* From now on a change detaches us; one during open() has not. */
-	if (get_config(player, &config))
-		return -1;
-	if (config.idle != board->idle)
-		return fail_because(&board->cause, "the idle word has changed");
-
-	daemon_log(LOG_INFO, "%s is ready, with idle outputs",
-		   board->abilities.name);
-	player->logged.text[0] = '\0';
-	return 0;
-}
-
-/*
- * After any failure of the board: idle outputs first, then a fresh start, which
- * also is a second try at them.
- */
-static void recover(struct player *player)
-{
-	const struct board_driver *driver = driver_of(player);
-	struct board *board = &player->board;
-	struct cause cause = board->cause;
-	bool idle, usable;
-
-	log_trouble(player, "has failed");
-	idle = !driver->make_idle(board);
-	driver->close(board);
-	usable = !driver->open(board);
-	if (player->run.id)
-		end_run(player,
-			idle || usable ? SPECTROMETER_REPORT_FAILED :
-					 SPECTROMETER_REPORT_LOST,
-			cause.text);
-	if (!usable) {
-		log_trouble(player, "is unavailable");
-		detach(player);
-	}
-}
-
-static void reckon(struct player *player, enum board_state state)
-{
-	struct player_run *run = &player->run;
-	const struct span *whole = &run->tree.root.span;
-	uint64_t first_wait_ns = whole->waits ? whole->first_wait_ns : SPAN_MAX;
-	uint64_t now = monotonic_ns();
-	/* Beyond this there is no telling how far it has come. */
-	uint64_t limit = whole->ns ? whole->ns - 1 : 0;
-
-	if (!driver_of(player)->shows_waits && first_wait_ns < limit)
-		limit = first_wait_ns;
-	if (state == BOARD_RUNNING && run->state == BOARD_RUNNING)
-		run->played_ns += now - run->polled_ns;
-	if (state == BOARD_WAITING && run->played_ns < first_wait_ns)
-		run->played_ns = first_wait_ns;
-	if (run->played_ns > limit)
-		run->played_ns = limit;
-	if (state == BOARD_STOPPED)
-		run->played_ns = whole->ns;
-	run->state = state;
-	run->polled_ns = now;
-}
-
-static int finish(struct player *player)
-{
-	if (driver_of(player)->make_idle(&player->board))
-		return -1;
-	end_run(player, SPECTROMETER_REPORT_IDLE, "");
-	return 0;
-}
-
-static int cut_short(struct player *player, uint64_t id)
-{
-	if (player->run.released_ns)
-		reckon(player, player->run.state);
-	player->run.id = id;
-	return finish(player);
-}
-
-static int fetch(struct player *player, const struct spectrometer_order *order)
-{
-	struct spectrometer_state *states = calloc(
-		order->nr_stored + order->nr_streamed + 1, sizeof(*states));
-	struct tree_source source = {
-		.stored = states,
-		.nr_stored = order->nr_stored,
-		.nr_streamed = order->nr_streamed,
-	};
-	struct spectrometer_fetch request = {
-		.run = order->run,
-		.stored = (uintptr_t)states,
-		.nr_stored = order->nr_stored,
-		.nr_streamed = order->nr_streamed,
-	};
-
-	player->run.states = states;
-	if (!states)
-		return fail_because(&player->board.cause, "out of memory");
-	source.streamed = states + order->nr_stored;
-	request.streamed = (uintptr_t)source.streamed;
-	if (spectrometer_player_fetch(player->dev, &request))
-		return fail_because(&player->board.cause,
-				    "cannot fetch the run: %m");
-	return board_build_tree(&player->run.tree, source,
-				&player->board.cause);
-}
-
-/* All that can refuse a run, before the board is touched. */
-static int prepare(struct player *player,
-		   const struct spectrometer_order *order)
-{
-	struct spectrometer_backend_config config;
-
-	if (get_config(player, &config) || fetch(player, order))
-		return -1;
-	return board_compile(&player->board, &player->run.tree, &config,
-			     order->flags & SPECTROMETER_BEGIN_TRIGGERED);
+	can.features |= SEGMENT_FEATURES;
+	run->segments = !spectrometer_player_attach(run->dev, &can);
+	if (run->segments ||
+	    (errno == EINVAL &&
+	     !spectrometer_player_attach(run->dev, &run->board->abilities)))
+		return 0;
+	return fail_because(&run->board->cause, "cannot attach: %m");
 }
 
 static bool called_off(struct board *board)
@@ -217,138 +68,171 @@ static bool called_off(struct board *board)
 	struct spectrometer_order order;
 
 	_Static_assert(!offsetof(struct player, board), "the cast needs that");
-	return spectrometer_player_order(player->dev, &order) ||
+	watchdog_feed(board->settings.watchdog_ns);
+	return spectrometer_player_order(player->run.dev, &order) ||
 	       order.kind != SPECTROMETER_ORDER_PLAY ||
 	       order.run != player->run.id;
 }
 
-static int begin(struct player *player, const struct spectrometer_order *order)
+/* Attaching vouches for idle outputs, so the board is opened first. */
+static int attach(struct player *player)
 {
-	struct player_run *run = &player->run;
 	struct board *board = &player->board;
-	int err;
-
-	run->id = order->run;
-	if (prepare(player, order)) {
-		end_run(player, SPECTROMETER_REPORT_REFUSED, board->cause.text);
-		return 0;
-	}
+	uint64_t idle;
 
 	board->called_off = called_off;
-	err = driver_of(player)->load(board);
-	if (called_off(board))
-		return finish(player);
-	if (err)
+	player->run.board = board;
+	player->run.dev = spectrometer_open();
+	if (!player->run.dev)
+		return fail_because(&board->cause, SPECTROMETER_DEVICE ": %m");
+	if (get_idle_word(player, &idle) || board_open(board, idle) ||
+	    declare(&player->run))
 		return -1;
-	run->polled_ns = run->released_ns = monotonic_ns();
-	if (driver_of(player)->start(board))
+
+	/* From now on a change detaches us; one during open() has not. */
+	if (get_idle_word(player, &idle))
 		return -1;
-	report(player, SPECTROMETER_REPORT_RUNNING, "");
+	if (idle != board->code.idle)
+		return fail_because(&board->cause, "the idle word has changed");
+	player->logged.text[0] = '\0';
 	return 0;
 }
 
-static int follow(struct player *player, const struct spectrometer_order *order)
+/*
+ * After any failure of the board: idle outputs first, then a fresh start, which
+ * also is a second try at them. Each has time limits of its own.
+ */
+static void recover(struct player *player)
 {
-	const struct board_driver *driver = driver_of(player);
-	struct player_run *run = &player->run;
-	int state;
+	struct board *board = &player->board;
+	struct cause cause = board->cause;
+	bool idle, usable;
 
-	if (order->triggers != run->triggers && driver->trigger) {
-		if (driver->trigger(&player->board))
-			return -1;
-		run->triggers = order->triggers;
-		run->polled_ns = run->released_ns = monotonic_ns();
-		run->state = BOARD_RUNNING;
+	watchdog_feed(0);
+	log_trouble(player, "has failed");
+	idle = !board_make_idle(board);
+	board_close(board);
+	usable = !board_open(board, board->code.idle);
+	if (player->run.id)
+		run_end(&player->run,
+			idle || usable ? REPORT(FAILED) : REPORT(LOST),
+			cause.text);
+	if (!usable) {
+		log_trouble(player, "is unavailable");
+		detach(player);
 	}
-	state = driver->poll(&player->board);
-	if (state < 0)
-		return -1;
-	reckon(player, state);
-	if (state == BOARD_STOPPED)
-		return finish(player);
-	report(player,
-	       state == BOARD_WAITING ? SPECTROMETER_REPORT_WAITING :
-					SPECTROMETER_REPORT_RUNNING,
-	       "");
-	return 0;
 }
 
 static int check_idle(struct player *player)
 {
+	struct board *board = &player->board;
 	int state;
 
 	if (ns_until(player->due_ns))
 		return 0;
 	player->due_ns = monotonic_ns() + IDLE_CHECK_NS;
-	state = driver_of(player)->poll(&player->board);
+	state = board->driver->poll(board);
 	if (state < 0 || state == BOARD_STOPPED)
 		return state < 0 ? -1 : 0;
 
 	/* The module shows a fault, and orders idle outputs to end it. */
-	fail_because(&player->board.cause,
-		     "another program has started the board");
-	report(player, SPECTROMETER_REPORT_LOST, player->board.cause.text);
+	fail_because(&board->cause, "another program has started the board");
+	run_report(&player->run, REPORT(LOST), board->cause.text);
 	player->due_ns = 0;
 	return -1;
 }
 
-static int obey(struct player *player, const struct spectrometer_order *order)
+static int obey(struct player *player)
 {
-	uint64_t id = player->run.id;
-	bool play = order->kind == SPECTROMETER_ORDER_PLAY;
+	struct run *run = &player->run;
+	struct spectrometer_order *order = &run->order;
+	bool wanted = order->kind == SPECTROMETER_ORDER_PLAY ||
+		      order->kind == SPECTROMETER_ORDER_REST;
 
-	if (id && (!play || order->run != id))
-		return cut_short(player, id);
-	if (order->kind == SPECTROMETER_ORDER_IDLE)
-		return cut_short(player, order->run);
-	if (!play)
+	run->wake_ns = run->ordered_ns + RUN_POLL_NS;
+	if (run->id && (!wanted || order->run != run->id)) {
+		if (run->is_playing)
+			playing_note_progress(run);
+		return run_finish(run);
+	}
+	if (order->kind == SPECTROMETER_ORDER_IDLE) {
+		run->id = order->run;
+		return run_finish(run);
+	}
+	if (!wanted)
 		return check_idle(player);
-	return id ? follow(player, order) : begin(player, order);
+
+	watchdog_feed(player->board.settings.watchdog_ns);
+	order->complete |= !run->segments;
+	if (!run->id) {
+		run->id = order->run;
+		if (run_begin(run))
+			return run_fail(run, SPECTROMETER_CAUSE_NONE);
+	}
+	return run->is_playing ? playing_step(run) : cut_step(run);
 }
 
-/* A short run is seen to end soon, and a long one costs little. */
-static int poll_interval_ms(const struct player_run *run)
+uint64_t player_serve(struct player *player)
 {
-	uint64_t ms = ns_since(run->released_ns) / NS_PER_MS / 2 + 1;
+	struct run *run = &player->run;
+	uint64_t now_ns;
 
-	return ms < RUN_POLL_MS ? ms : RUN_POLL_MS;
-}
+	if (!player->board.settings.coder)
+		return NO_BOARD_NS;
 
-int player_serve(struct player *player)
-{
-	struct spectrometer_order order;
-
-	if (!driver_of(player))
-		return -1;
-
-	if (player->dev && spectrometer_player_order(player->dev, &order)) {
+	run->ordered_ns = host_ns();
+	if (run->dev && spectrometer_player_order(run->dev, &run->order)) {
 		/* The module's back end was set anew, perhaps its idle word too. */
 		player_leave(player, "the back end has changed");
-	} else if (player->dev && obey(player, &order)) {
+	} else if (run->dev && obey(player)) {
 		recover(player);
 	}
 
-	if (!player->dev && !ns_until(player->due_ns)) {
+	now_ns = host_ns();
+	if (run->id)
+		return run->wake_ns > now_ns ? run->wake_ns - now_ns : 0;
+	watchdog_feed(0);
+	if (!run->dev && !ns_until(player->due_ns)) {
 		if (attach(player)) {
 			log_trouble(player, "is unavailable");
 			detach(player);
+		} else {
+			daemon_log(LOG_INFO, "%s is ready, with idle outputs",
+				   player->board.abilities.name);
 		}
 		player->due_ns = monotonic_ns() + IDLE_CHECK_NS;
 	}
-	if (player->run.id)
-		return poll_interval_ms(&player->run);
-	return ns_until(player->due_ns) / NS_PER_MS + 1;
+	return ns_until(player->due_ns);
 }
 
 void player_leave(struct player *player, const char *why)
 {
 	struct board *board = &player->board;
 
-	if (player->run.id && driver_of(player)->make_idle(board))
-		end_run(player, SPECTROMETER_REPORT_LOST, board->cause.text);
+	watchdog_feed(0);
+	if (player->run.id && board_make_idle(board))
+		run_end(&player->run, REPORT(LOST), board->cause.text);
 	else if (player->run.id)
-		end_run(player, SPECTROMETER_REPORT_FAILED, why);
-	if (player->dev)
+		run_end(&player->run, REPORT(FAILED), why);
+	if (player->run.dev)
 		detach(player);
 	player->due_ns = 0;
+}
+
+int player_make_idle(const struct conf *conf)
+{
+	struct player player = { 0 };
+	int err;
+
+	board_settings_from(&player.board.settings, conf);
+	if (!player.board.settings.coder)
+		return 0;
+	err = attach(&player);
+	if (err)
+		log_trouble(&player, "is not confirmed idle");
+	else
+		daemon_log(LOG_INFO, "the outputs of %s are idle",
+			   player.board.abilities.name);
+	detach(&player);
+	return err;
 }

@@ -10,6 +10,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -21,9 +22,11 @@
 
 #define LOADING_POLL_MS 1
 #define EVENTS_AT_ONCE 32
+/* From the trigger to the first instruction; long enough for any board */
+#define ARMED_NS 120
 
 static const char usage[] =
-	"Usage: " HELPER_NAME " NAME\n"
+	"Usage: " HELPER_NAME " NAME [" HELPER_ARM "]\n"
 	"\n"
 	"The SpinAPI library starts this in pb_start, to hold the run.\n"
 	"It is of no use by hand; see spinapi(3).\n";
@@ -86,13 +89,14 @@ static uint64_t expected_ns(void)
 	return time;
 }
 
-static int submit(struct spectrometer *dev, const char *client,
+static int submit(struct spectrometer *dev, const char *client, bool armed,
 		  struct message *message)
 {
-	struct spectrometer_state call = { .op = SPECTROMETER_OP_CALL };
+	struct spectrometer_state stream[2] = { 0 };
 	struct spectrometer_begin begin = {
-		.flags = SPECTROMETER_BEGIN_TRIGGERED
+		.flags = armed ? 0 : SPECTROMETER_BEGIN_TRIGGERED
 	};
+	int count = 0;
 	struct spectrometer_backend_info backend;
 	int address;
 
@@ -100,8 +104,16 @@ static int submit(struct spectrometer *dev, const char *client,
 		return explain_refusal(message, dev, errno);
 	if (!backend.abilities.lines)
 		return explain_refusal(message, dev, ENODEV);
-	if (translate(&program, &backend.abilities, message))
+	if (translate(&program, &backend.abilities, message) ||
+	    (armed && pass_first_wait(&program, message)))
 		return -1;
+	if (armed)
+		stream[count++] = (struct spectrometer_state){
+			.duration_ns =
+				MAX(backend.abilities.shortest_ns, ARMED_NS),
+			.outputs = backend.config.idle,
+			.flags = SPECTROMETER_STATE_WAIT,
+		};
 
 	begin.expected_ns = expected_ns();
 	snprintf(begin.name, sizeof(begin.name), HELPER_RUN_PREFIX "%s",
@@ -110,9 +122,12 @@ static int submit(struct spectrometer *dev, const char *client,
 		return explain_refusal(message, dev, errno);
 	address =
 		spectrometer_run_store(dev, program.states, program.nr_states);
-	call.target = address;
+	stream[count++] =
+		(struct spectrometer_state){ .op = SPECTROMETER_OP_CALL,
+					     .target = address };
 	if (address >= 0 &&
-	    spectrometer_run_write(dev, &call, 1, SPECTROMETER_WRITE_LAST) == 1)
+	    spectrometer_run_write(dev, stream, count,
+				   SPECTROMETER_WRITE_LAST) == count)
 		return 0;
 	/* A run that has been ended meanwhile tells why by its result. */
 	return errno == EPIPE ? 0 : explain_refusal(message, dev, errno);
@@ -124,6 +139,7 @@ struct watch {
 	/* A pidfd; -1 once the run no longer depends on the client */
 	int client_fd;
 	bool hung_up;
+	bool armed;
 	struct spectrometer_run_info run;
 };
 
@@ -185,7 +201,8 @@ static int begin_run(struct watch *watch, const char *client,
 	watch->dev = spectrometer_open();
 	if (!watch->dev)
 		return explain_open(message, errno);
-	if (read_program(message) || submit(watch->dev, client, message))
+	if (read_program(message) ||
+	    submit(watch->dev, client, watch->armed, message))
 		return -1;
 
 	for (int wait_ms = 0; !watch->run.started_ns && !watch->run.result;
@@ -206,7 +223,8 @@ int main(int argc, char **argv)
 
 	if (argc == 2 && !strcmp(argv[1], "--help"))
 		return fputs(usage, stdout) < 0;
-	if (argc != 2 || isatty(HELPER_SOCKET)) {
+	watch.armed = argc == 3 && !strcmp(argv[2], HELPER_ARM);
+	if (argc != 2 + watch.armed || isatty(HELPER_SOCKET)) {
 		fputs(usage, stderr);
 		return STATUS_USAGE;
 	}
@@ -219,9 +237,15 @@ int main(int argc, char **argv)
 	if (!reply.run || chdir("/"))
 		return STATUS_FAILED;
 
-	while (!watch.run.result)
+	while (!watch.run.result) {
 		if (keep_watch(&watch, -1))
 			return STATUS_ABORTED;
+		/* It would keep the instrument for a trigger that may never come. */
+		if (watch.armed && watch.client_fd < 0 && !watch.run.played_ns)
+			spectrometer_stop(watch.dev, watch.run.id,
+					  SPECTROMETER_CONTROL_NOW,
+					  SPECTROMETER_FOREVER);
+	}
 	/* Now, so that it has let go by the time the client sees it hang up. */
 	spectrometer_release(watch.dev, 0);
 	return STATUS_DONE;

@@ -7,6 +7,7 @@
 #include "spinapi/run/translate.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "formats/flaw.h"
 #include "spinapi/spinapi.h"
@@ -184,4 +185,25 @@ int translate(struct translation *program,
 		program->nr_states = i + 1;
 	}
 	return check(program, can, message);
+}
+
+/* A copy of that state goes in front, which does not wait, and jumps past it. */
+int pass_first_wait(struct translation *program, struct message *message)
+{
+	struct spectrometer_state *states = program->states;
+
+	if (!(states->flags & SPECTROMETER_STATE_WAIT))
+		return 0;
+	if (program->nr_states == MEMORY_WORDS)
+		return message_set(message, -1,
+				   "the memory is too full to arm");
+	memmove(states + 1, states, program->nr_states++ * sizeof(*states));
+	states->flags = 0;
+	states->op = SPECTROMETER_OP_JUMP;
+	states->target = 1;
+	for (uint32_t i = 0; i < program->nr_states; i++)
+		states[i].target += states[i].op == SPECTROMETER_OP_END_LOOP ||
+				    states[i].op == SPECTROMETER_OP_CALL ||
+				    states[i].op == SPECTROMETER_OP_JUMP;
+	return 0;
 }

@@ -29,4 +29,7 @@ int translate(struct translation *program,
 	      const struct spectrometer_abilities *can,
 	      struct message *message);
 
+/* On a board, the trigger that starts a program also passes a WAIT at its top. */
+int pass_first_wait(struct translation *program, struct message *message);
+
 #endif

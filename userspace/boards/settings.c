@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Which driver the configuration asks for, and with what settings. */
+/* Which board the configuration asks for, and with what settings. */
 #include <stdio.h>
 #include <string.h>
 
-#include "boards/board.h"
+#include "boards/prawndo/code.h"
+#include "boards/pulseblaster/code.h"
 #include "formats/conf.h"
 
 void board_settings_from(struct board_settings *settings,
 			 const struct conf *conf)
 {
 	memset(settings, 0, sizeof(*settings));
+	settings->backend = conf->backend;
+	settings->drift_ppm = conf->board.drift_ppm;
+	settings->watchdog_ns = conf->board.watchdog_ns;
 	if (conf->backend == CONF_BACKEND_PULSEBLASTER) {
 		uint64_t memory = conf->pulseblaster.memory;
 
-		settings->driver = &pulseblaster_driver;
+		settings->coder = &pulseblaster_coder;
 		snprintf(settings->path, PATH_MAX, "%s",
 			 conf->pulseblaster.library);
 		settings->clock_hz = conf->pulseblaster.clock_hz;
@@ -25,7 +29,8 @@ void board_settings_from(struct board_settings *settings,
 		settings->shortest_cycles = conf->pulseblaster.shortest_cycles;
 		settings->short_pulses = conf->pulseblaster.short_pulses;
 	} else if (conf->backend == CONF_BACKEND_PRAWNDO) {
-		settings->driver = &prawndo_driver;
+		settings->coder = &prawndo_coder;
+		settings->memory = PRAWN_MAX_WORDS;
 		snprintf(settings->path, PATH_MAX, "%s", conf->prawndo.port);
 		settings->clock_hz = conf->prawndo.clock_hz;
 		settings->external_clock = conf->prawndo.clock_source ==
