@@ -40,10 +40,12 @@ def public_calls(macros=False):
 
 
 def test_every_public_function_is_a_versioned_symbol():
-    symbols = dict(name.split("@@") for name in exported())
+    # A single @ marks a version that is kept for old programs.
+    versions = [name.replace("@@", "@").split("@") for name in exported()]
+    symbols = dict(name.split("@@") for name in exported() if "@@" in name)
     assert "spectrometer_acquire" in symbols
     assert sorted(symbols) == public_calls()
-    assert all(node.startswith("SPECTROMETER_") for node in symbols.values())
+    assert all(node.startswith("SPECTROMETER_") for _, node in versions)
 
 
 def test_an_exported_call_keeps_the_size_of_the_first_release():
