@@ -145,8 +145,8 @@ def test_every_call_of_the_device_has_a_function():
 
 
 def test_the_manuals_example_builds_as_strict_c(tmp_path):
-    example = re.search(r"```c\n(.*?)```",
-                        (ROOT / "docs/developer/library.md").read_text(), re.S)[1]
+    manual = (ROOT / "docs/developer/library.md").read_text()
+    example = re.search(r"```c\n(.*?)```", manual, re.S)[1]
     subprocess.run(["cc", "-std=c99", "-pedantic", "-Wall", "-Werror",
                     f"-I{HEADERS}", "-o", tmp_path / "example", "-xc", "-",
                     "-xnone", LIBRARY], input=example, text=True, check=True)
