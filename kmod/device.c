@@ -55,6 +55,7 @@ static int device_release(struct inode *inode, struct file *file)
 		run->poll = NULL;
 	spm_unlock(inst, now);
 
+	spm_holder_destroy(client->spare);
 	spm_run_put(client->run);
 	mutex_destroy(&client->read_lock);
 	kfree(client);
@@ -141,11 +142,14 @@ static __poll_t poll_run(const struct spm_run *run)
 
 	/* Where a write would fail at once, it would not block either. */
 	if (!run->complete &&
-	    (run->verdict || !(run->can.features & SPECTROMETER_CAN_STREAM) ||
+	    (spm_run_takes_no_more(run) ||
+	     !(run->can.features & SPECTROMETER_CAN_STREAM) ||
 	     spm_ring_used(&run->fifo_ring) < SPECTROMETER_FIFO_STATES))
 		ready |= EPOLLOUT | EPOLLWRNORM;
 	if (spm_ring_used(&run->trace_ring))
 		ready |= EPOLLRDBAND;
+	if (run->info.shut_gates)
+		ready |= EPOLLWRBAND;
 	if (run->info.result)
 		ready |= EPOLLPRI;
 	return ready;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Opens and closes the back end, and passes on what its hardware reports. */
+/* Opens and closes the back end and the interlock, and passes on their news. */
 #include <linux/sched.h>
 #include <linux/string.h>
 
 #include "hardware.h"
-#include "programmer/playback.h"
+#include "programmer/inhibit.h"
+#include "programmer/interlock.h"
+#include "programmer/requests.h"
 
 static void triggered(struct spm_backend_host *host)
 {
@@ -13,7 +15,7 @@ static void triggered(struct spm_backend_host *host)
 	u64 now = spm_lock(inst);
 
 	if (inst->programmer.state == SPECTROMETER_WAITING)
-		spm_playback_trigger(&inst->programmer, SPM_ACT_OF_NOBODY(now));
+		spm_request_trigger(&inst->programmer, SPM_ACT_OF_NOBODY(now));
 	spm_unlock(inst, now);
 }
 
@@ -28,18 +30,52 @@ static void lost(struct spm_backend_host *host)
 	spm_unlock(inst, now);
 }
 
+static void sensed(struct spm_backend_host *host, int level)
+{
+	struct spm_instrument *inst =
+		container_of(host, struct spm_instrument, host);
+	u64 now = spm_lock(inst);
+
+	spm_inhibit_sense(&inst->programmer, level, now);
+	spm_unlock(inst, now);
+}
+
 void spm_hardware_init(struct spm_instrument *inst, struct device *device)
 {
 	inst->host.device = device;
 	inst->host.triggered = triggered;
 	inst->host.lost = lost;
+	inst->host.sensed = sensed;
 }
 
-void spm_hardware_close(struct spm_instrument *inst)
+static void close_backend(struct spm_instrument *inst)
 {
 	if (inst->hardware)
 		inst->programmer.backend.ops->close(inst->hardware);
 	inst->hardware = NULL;
+}
+
+void spm_hardware_close(struct spm_instrument *inst)
+{
+	spm_interlock_close(inst->interlock);
+	close_backend(inst);
+}
+
+void spm_hardware_rewire(struct spm_instrument *inst,
+			 const struct spectrometer_interlock *config)
+{
+	struct spm_interlock *interlock = NULL;
+
+	lockdep_assert_held(&inst->backend_lock);
+
+	spm_interlock_close(inst->interlock);
+	if (config->chip[0])
+		interlock = spm_interlock_open(config, &inst->host);
+	if (IS_ERR_OR_NULL(interlock)) {
+		sensed(&inst->host, PTR_ERR_OR_ZERO(interlock));
+		interlock = NULL;
+	}
+	inst->interlock = interlock;
 }
 
 /* It takes both locks to change the configuration, so either will do here. */
@@ -127,7 +163,7 @@ int spm_hardware_replace(struct spm_instrument *inst,
 		return -EINTR;
 	ret = shut_out_runs(inst, config);
 	if (!ret) {
-		spm_hardware_close(inst);
+		close_backend(inst);
 		open_backend(inst, ops, config, uid);
 	}
 	mutex_unlock(&inst->backend_lock);

@@ -14,7 +14,10 @@ int spm_hardware_replace(struct spm_instrument *inst,
 			 const struct spm_backend_ops *ops,
 			 const struct spectrometer_backend_config *config,
 			 uid_t uid);
-/* Under backend_lock, or once nothing else can reach the instrument. */
+/* Under backend_lock: watches this interlock instead of the one in use. */
+void spm_hardware_rewire(struct spm_instrument *inst,
+			 const struct spectrometer_interlock *config);
+/* Once nothing else can reach the instrument. */
 void spm_hardware_close(struct spm_instrument *inst);
 
 #endif

@@ -14,6 +14,9 @@
 /* Long enough not to compete with the next owner for the CPU. */
 #define CLEANER_DELAY (HZ / 10)
 
+/* Nothing tells a module of a fatal signal, and the exit may be far off. */
+#define WATCHDOG_PERIOD (HZ / 4)
+
 static bool has_litter(const struct spm_instrument *inst)
 {
 	return !list_empty(&inst->ownership.holders.retired) ||
@@ -27,6 +30,11 @@ static void commit(struct spm_instrument *inst, u64 now)
 	spm_ownership_settle(&inst->ownership, now);
 	spm_status_commit(&inst->page);
 	spm_events_announce(&inst->events);
+
+	if (spm_programmer_is_live(&inst->programmer) &&
+	    !delayed_work_pending(&inst->watchdog))
+		queue_delayed_work(system_highpri_wq, &inst->watchdog,
+				   WATCHDOG_PERIOD);
 
 	inst->settled_ns = spm_ownership_deadline(&inst->ownership);
 	if (inst->settled_ns < inst->alarm_ns) {
@@ -57,6 +65,10 @@ void spm_unlock(struct spm_instrument *inst, u64 now) __releases(&inst->lock)
 	/* Whatever has consequences shows on the status page. */
 	if (spm_status_is_edited(&inst->page) || now >= inst->settled_ns)
 		commit(inst, now);
+	if (!has_litter(inst)) {
+		spin_unlock_irq(&inst->lock);
+		return;
+	}
 	list_splice_init(&inst->ownership.holders.retired, &holders);
 	list_splice_init(&inst->programmer.spent, &runs);
 	spin_unlock_irq(&inst->lock);
@@ -73,6 +85,23 @@ static void clean(struct work_struct *work)
 		container_of(work, struct spm_instrument, cleaner.work);
 
 	spm_unlock(inst, spm_lock(inst));
+}
+
+/* Its hold stays until it has really gone. */
+static void watch_runner(struct work_struct *work)
+{
+	struct spm_instrument *inst =
+		container_of(work, struct spm_instrument, watchdog.work);
+	struct spm_programmer *prog = &inst->programmer;
+	u64 now = spm_lock(inst);
+
+	if (prog->run && spm_process_is_dying(prog->run->process))
+		spm_programmer_end(prog, SPECTROMETER_RESULT_ABORTED,
+				   SPECTROMETER_CAUSE_DIED,
+				   SPM_ACT_OF_NOBODY(now));
+	/* Have commit() queue this again. */
+	inst->settled_ns = 0;
+	spm_unlock(inst, now);
 }
 
 static void holder_exited(struct spm_exit_watch *watch)
@@ -108,6 +137,8 @@ struct spm_holder *spm_holder_create(struct spm_instrument *inst,
 
 void spm_holder_destroy(struct spm_holder *holder)
 {
+	if (!holder)
+		return;
 	spm_exit_watch_stop(&holder->watch);
 	kfree(holder);
 }
@@ -181,6 +212,7 @@ struct spm_instrument *spm_instrument_create(void)
 		      HRTIMER_MODE_ABS);
 	INIT_WORK(&inst->alarm_work, alarm_work);
 	INIT_DELAYED_WORK(&inst->cleaner, clean);
+	INIT_DELAYED_WORK(&inst->watchdog, watch_runner);
 	return inst;
 
 destroy_page:
@@ -203,7 +235,9 @@ void spm_instrument_destroy(struct spm_instrument *inst)
 	hrtimer_cancel(&inst->alarm);
 	cancel_work_sync(&inst->alarm_work);
 	cancel_delayed_work_sync(&inst->cleaner);
+	cancel_delayed_work_sync(&inst->watchdog);
 
+	kfree(inst->programmer.heat.windows);
 	spm_policy_free(inst->ownership.policy);
 	spm_events_destroy(&inst->events);
 	spm_status_destroy(&inst->page);

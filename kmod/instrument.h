@@ -10,6 +10,7 @@
 #include "ownership/ownership.h"
 
 struct spm_client;
+struct spm_interlock;
 
 /**
  * struct spm_instrument - all of the module's state
@@ -26,11 +27,13 @@ struct spm_client;
  * @alarm_ns: when @alarm is set for, or SPM_NEVER
  * @backend_lock: held, outside @lock, to change the back end or drive its lines
  * @hardware: the open back end's own state, or NULL; under @backend_lock
+ * @interlock: the input that is watched, or NULL; under @backend_lock
  * @host: the back end's way in
  * @player: the thread that plays for the simulator and for GPIO
  * @alarm: rings at the ownership's next deadline, to queue @alarm_work
  * @alarm_work: lets time pass, and sends signals
  * @cleaner: frees what a process's exit left behind
+ * @watchdog: during a run, looks whether its process is dying
  */
 struct spm_instrument {
 	spinlock_t lock; /* see above */
@@ -46,11 +49,13 @@ struct spm_instrument {
 
 	struct mutex backend_lock; /* see above */
 	void *hardware;
+	struct spm_interlock *interlock;
 	struct spm_backend_host host;
 	struct task_struct *player;
 	struct hrtimer alarm;
 	struct work_struct alarm_work;
 	struct delayed_work cleaner;
+	struct delayed_work watchdog;
 };
 
 struct spm_instrument *spm_instrument_create(void);
@@ -70,6 +75,7 @@ void spm_unlock(struct spm_instrument *inst, u64 now) __releases(&inst->lock);
 /* A holder that watches its process. Neither call takes the lock as held. */
 struct spm_holder *spm_holder_create(struct spm_instrument *inst,
 				     struct pid *pid);
+/* Takes NULL. */
 void spm_holder_destroy(struct spm_holder *holder);
 
 #endif

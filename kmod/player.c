@@ -82,8 +82,7 @@ static bool must_confirm(const struct spm_programmer *prog)
 }
 
 /* These two drop the lock meanwhile, and return the time. */
-static u64 drive(struct spm_instrument *inst, u64 now)
-	__must_hold(&inst->lock)
+static u64 drive(struct spm_instrument *inst, u64 now) __must_hold(&inst->lock)
 {
 	struct spm_programmer *prog = &inst->programmer;
 	u64 outputs = prog->outputs;
@@ -135,8 +134,9 @@ static void look_ahead(struct player *player, u64 now)
 	struct spm_programmer *prog = &player->inst->programmer;
 
 	player->real_lines = prog->backend.ops->drive;
-	player->may_rest = !player->real_lines ||
-			   !spm_limited_on(&prog->backend, prog->driven);
+	player->may_rest =
+		!player->real_lines ||
+		!((prog->driven ^ prog->rules.idle) & prog->rules.limited);
 	if (!player->may_rest && spm_programmer_is_live(prog) &&
 	    player->stint_ns > LONGEST_STINT_NS)
 		give_up(prog, now);

@@ -18,12 +18,16 @@ static void wake_readers(struct work_struct *work)
 
 int spm_events_init(struct spm_events *events, struct spm_status_page *page)
 {
-	size_t count = SPECTROMETER_KEPT_EVENTS + SPECTROMETER_KEPT_REFUSALS;
-
-	events->changes = vzalloc(count * sizeof(*events->changes));
-	if (!events->changes)
+	events->kept = SPECTROMETER_KEPT_EVENTS;
+	events->changes = vcalloc(events->kept, sizeof(*events->changes));
+	events->refusals =
+		vcalloc(SPECTROMETER_KEPT_REFUSALS, sizeof(*events->refusals));
+	if (!events->changes || !events->refusals) {
+		vfree(events->refusals);
+		vfree(events->changes);
 		return -ENOMEM;
-	events->refusals = events->changes + SPECTROMETER_KEPT_EVENTS;
+	}
+	events->newest = events->refusals;
 	events->page = page;
 	init_waitqueue_head(&events->readers);
 	INIT_WORK(&events->herald, wake_readers);
@@ -33,7 +37,28 @@ int spm_events_init(struct spm_events *events, struct spm_status_page *page)
 void spm_events_destroy(struct spm_events *events)
 {
 	cancel_work_sync(&events->herald);
+	vfree(events->refusals);
 	vfree(events->changes);
+}
+
+struct spectrometer_event *spm_events_grow(struct spm_events *events,
+					   struct spectrometer_event *ring,
+					   unsigned int length)
+{
+	unsigned int older = events->kept - events->next_change;
+
+	if (length <= events->kept)
+		return ring;
+	memcpy(ring, events->changes + events->next_change,
+	       older * sizeof(*ring));
+	memcpy(ring + older, events->changes,
+	       events->next_change * sizeof(*ring));
+	events->next_change = events->kept;
+	events->kept = length;
+	/* No refusal is the first of a pair. */
+	events->newest = events->refusals;
+	swap(events->changes, ring);
+	return ring;
 }
 
 static inline void stamp(struct spm_events *events,
@@ -65,6 +90,8 @@ static inline void stamp(struct spm_events *events,
 	event->actor = act.uid;
 	event->project = owned ? owner->project : SPECTROMETER_NO_PROJECT;
 	memset(event->text, 0, sizeof(event->text));
+	event->spare = 0;
+	events->newest = event;
 }
 
 struct spectrometer_event *spm_event_add(struct spm_events *events,
@@ -74,11 +101,42 @@ struct spectrometer_event *spm_event_add(struct spm_events *events,
 	struct spectrometer_event *event =
 		&events->changes[events->next_change];
 
-	if (++events->next_change == SPECTROMETER_KEPT_EVENTS)
+	if (++events->next_change == events->kept)
 		events->next_change = 0;
 	events->last_change++;
 	stamp(events, event, type, act);
 	return event;
+}
+
+bool spm_event_pair(struct spm_events *events,
+		    enum spectrometer_event_type first, struct spm_act act,
+		    u64 value)
+{
+	struct spectrometer_event *event = events->newest;
+
+	if (event->type != first || event->spare || event->run ||
+	    event->time_ns != act.now || event->actor != act.uid)
+		return false;
+	event->spare = value + 1;
+	events->last_change++;
+	WRITE_ONCE(events->last, events->last + 1);
+	spm_status_edit(events->page)->last_event = events->last;
+	return true;
+}
+
+static void become_second(struct spectrometer_event *event)
+{
+	event->number++;
+	event->change++;
+	event->value = event->spare - 1;
+	event->code = 0;
+	if (event->type == SPECTROMETER_EVENT_OWNED) {
+		event->type = SPECTROMETER_EVENT_HOLDER_ADDED;
+		return;
+	}
+	event->type = SPECTROMETER_EVENT_RELEASED;
+	event->pid = 0;
+	memset(event->text, 0, sizeof(event->text));
 }
 
 void spm_event_set_process(struct spectrometer_event *event, struct pid *pid)
@@ -151,25 +209,33 @@ void spm_events_announce(struct spm_events *events)
 static const struct spectrometer_event *
 nth_change(const struct spm_events *events, unsigned int n)
 {
-	return &events->changes[(events->next_change + n) %
-				SPECTROMETER_KEPT_EVENTS];
+	return &events->changes[(events->next_change + n) % events->kept];
+}
+
+/* Whether a record's first event, or its second, is kept and yet to be read. */
+static bool is_unread(const struct spm_events *events,
+		      const struct spectrometer_event *record, bool second,
+		      u64 after)
+{
+	return record->number + second > after &&
+	       record->change + second + events->kept > events->last_change;
 }
 
 bool spm_events_find(const struct spm_events *events, u64 after,
 		     struct spectrometer_event *event)
 {
-	unsigned int low = 0, high = SPECTROMETER_KEPT_EVENTS, i;
-	const struct spectrometer_event *found = NULL;
+	unsigned int low = 0, high = events->kept, i;
+	const struct spectrometer_event *found;
 
 	while (low < high) {
 		i = (low + high) / 2;
-		if (nth_change(events, i)->number > after)
+		found = nth_change(events, i);
+		if (is_unread(events, found, found->spare, after))
 			high = i;
 		else
 			low = i + 1;
 	}
-	if (low < SPECTROMETER_KEPT_EVENTS)
-		found = nth_change(events, low);
+	found = low < events->kept ? nth_change(events, low) : NULL;
 
 	for (i = 0; i < SPECTROMETER_KEPT_REFUSALS; i++) {
 		const struct spectrometer_event *slot = &events->refusals[i];
@@ -181,6 +247,9 @@ bool spm_events_find(const struct spm_events *events, u64 after,
 	if (!found)
 		return false;
 	*event = *found;
-	event->missed = found->number - after - 1;
+	if (event->spare && !is_unread(events, event, false, after))
+		become_second(event);
+	event->spare = 0;
+	event->missed = event->number - after - 1;
 	return true;
 }

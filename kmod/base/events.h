@@ -22,8 +22,10 @@ struct spm_act {
 /**
  * struct spm_events - the newest events, under the instrument's lock
  * @page: gives each event its ownership and run
- * @changes: a ring of SPECTROMETER_KEPT_EVENTS
+ * @changes: a ring. A record whose spare is not 0 stands for a pair of events.
+ * @kept: its length, and how many changes a reader can still get
  * @next_change: the slot to fill next
+ * @newest: the record that was filled last
  * @refusals: kept apart, in no order, so that they push out no change
  * @last: the newest event's number
  * @last_change: how many changes there have been
@@ -36,7 +38,9 @@ struct spm_act {
 struct spm_events {
 	struct spm_status_page *page;
 	struct spectrometer_event *changes;
+	unsigned int kept;
 	unsigned int next_change;
+	struct spectrometer_event *newest;
 	struct spectrometer_event *refusals;
 	u64 last;
 	u64 last_change;
@@ -49,6 +53,10 @@ struct spm_events {
 
 int spm_events_init(struct spm_events *events, struct spm_status_page *page);
 void spm_events_destroy(struct spm_events *events);
+/* Moves to a zeroed ring, if it is longer. Returns the one to be freed. */
+struct spectrometer_event *spm_events_grow(struct spm_events *events,
+					   struct spectrometer_event *ring,
+					   unsigned int length);
 
 static inline u64 spm_events_real_time(struct spm_events *events, u64 now)
 {
@@ -63,6 +71,14 @@ static inline u64 spm_events_real_time(struct spm_events *events, u64 now)
 struct spectrometer_event *spm_event_add(struct spm_events *events,
 					 enum spectrometer_event_type type,
 					 struct spm_act act);
+/*
+ * HOLDER_ADDED mostly follows OWNED at once, and RELEASED follows HOLDER_REMOVED.
+ * If the newest event is such a @first, of the same act, this adds the second
+ * with @value at the cost of one word, and returns true.
+ */
+bool spm_event_pair(struct spm_events *events,
+		    enum spectrometer_event_type first, struct spm_act act,
+		    u64 value);
 void spm_event_set_process(struct spectrometer_event *event, struct pid *pid);
 void spm_event_add_pieces(struct spm_events *events,
 			  enum spectrometer_event_type type, struct spm_act act,

@@ -90,6 +90,18 @@ bool spm_process_succeeded(struct pid *pid)
 	return succeeded;
 }
 
+bool spm_process_is_dying(struct pid *pid)
+{
+	struct task_struct *task;
+	bool dying;
+
+	rcu_read_lock();
+	task = pid_task(pid, PIDTYPE_TGID);
+	dying = !task || READ_ONCE(task->signal->flags) & SIGNAL_GROUP_EXIT;
+	rcu_read_unlock();
+	return dying;
+}
+
 bool spm_process_is_of(struct pid *pid, uid_t uid)
 {
 	struct task_struct *task;

@@ -23,6 +23,9 @@ void spm_process_name(struct pid *pid, char name[SPECTROMETER_COMMAND_SIZE]);
 /* For a process that is exiting: whether its status is 0. */
 bool spm_process_succeeded(struct pid *pid);
 
+/* Whether it is bound to exit: killed, say, or dumping core. */
+bool spm_process_is_dying(struct pid *pid);
+
 /* Whether that is the process's real uid now. */
 bool spm_process_is_of(struct pid *pid, uid_t uid);
 

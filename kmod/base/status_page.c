@@ -31,6 +31,7 @@ int spm_status_init(struct spm_status_page *page)
 	}
 	page->status->abi = SPECTROMETER_ABI;
 	page->status->instance = get_random_u64();
+	page->status->inhibit.uid = SPECTROMETER_NO_UID;
 	return 0;
 }
 
@@ -115,28 +116,35 @@ void spm_status_set_owner(struct spm_status_page *page,
 	legacy->connected = owner->holders ? since : 0;
 }
 
+/* All but the first byte, because legacy readers do not look at the sequence */
+static void write_path(char *path, pid_t pid)
+{
+	unsigned int length = strlen(PROC_PREFIX), rest;
+
+	for (rest = pid; rest; rest /= 10)
+		length++;
+	path[length] = '\0';
+	for (rest = pid; rest; rest /= 10)
+		path[--length] = '0' + rest % 10;
+	memcpy(path + 1, &PROC_PREFIX[1], strlen(PROC_PREFIX) - 1);
+}
+
 int spm_status_fill_slot(struct spm_status_page *page, pid_t pid)
 {
 	unsigned int slot =
 		find_first_zero_bit(page->used_slots, PROC_TABLE_SIZE);
-	unsigned int length = strlen(PROC_PREFIX), rest;
-	char *path;
 
 	if (slot >= PROC_TABLE_SIZE)
 		return -ENOSPC;
 	__set_bit(slot, page->used_slots);
 	spm_status_edit(page);
 
-	/* Backwards, because legacy readers do not look at the sequence. */
-	path = page->legacy->proc[slot];
-	for (rest = pid; rest; rest /= 10)
-		length++;
-	path[length] = '\0';
-	for (rest = pid; rest; rest /= 10)
-		path[--length] = '0' + rest % 10;
-	memcpy(path + 1, &PROC_PREFIX[1], length - 1);
+	if (slot != page->last_slot || pid != page->last_pid)
+		write_path(page->legacy->proc[slot], pid);
+	page->last_slot = slot;
+	page->last_pid = pid;
 	/* A reader that sees the slot in use must see all of the path. */
-	smp_store_release(&path[0], PROC_PREFIX[0]);
+	smp_store_release(&page->legacy->proc[slot][0], PROC_PREFIX[0]);
 	return slot;
 }
 

@@ -15,6 +15,9 @@ struct spm_status_page {
 	struct spectrometer_status *status;
 	struct shared_ownership_tag *legacy;
 	DECLARE_BITMAP(used_slots, PROC_TABLE_SIZE);
+	/* The slot that was filled last, and whose path it still has */
+	unsigned int last_slot;
+	pid_t last_pid;
 };
 
 int spm_status_init(struct spm_status_page *page);
@@ -51,6 +54,22 @@ static inline void spm_status_commit(struct spm_status_page *page)
 void spm_status_set_flag(struct spm_status_page *page, u32 flag, bool set);
 void spm_status_set_owner(struct spm_status_page *page,
 			  const struct spectrometer_owner *owner);
+
+static inline void spm_status_set_holders(struct spm_status_page *page,
+					  u32 count)
+{
+	spm_status_edit(page)->owner.holders = count;
+	page->legacy->connected = count ? page->legacy->owned : 0;
+}
+
+static inline void spm_status_end_ownership(struct spm_status_page *page)
+{
+	struct spectrometer_owner *owner = &spm_status_edit(page)->owner;
+
+	owner->flags = 0;
+	owner->expires_ns = 0;
+	page->legacy->owned = 0;
+}
 
 /* Names a process in the legacy table. Returns its slot, or -ENOSPC. */
 int spm_status_fill_slot(struct spm_status_page *page, pid_t pid);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The calls that configure the instrument. */
 #include <linux/uaccess.h>
+#include <linux/vmalloc.h>
 
 #include "../hardware.h"
 #include "call.h"
@@ -55,6 +56,31 @@ int spm_call_set_backend(struct spm_call *call, void *arg)
 	if (ret)
 		return ret;
 	return spm_hardware_replace(call->inst, ops, arg, call->caller.uid);
+}
+
+int spm_call_keep_events(struct spm_call *call, void *arg)
+{
+	struct spm_events *events = &call->inst->events;
+	struct spectrometer_event *ring;
+	const u64 *count = arg;
+	bool grows;
+	int ret;
+
+	if (*count > SPECTROMETER_MAX_KEPT_EVENTS)
+		return -EINVAL;
+	ret = spm_call_enter(call);
+	grows = *count > events->kept;
+	if (spm_call_leave(call, ret) || !grows)
+		return ret;
+
+	ring = vcalloc(*count, sizeof(*ring));
+	if (!ring)
+		return -ENOMEM;
+	call->act.now = spm_lock(call->inst);
+	ring = spm_events_grow(events, ring, *count);
+	spm_unlock(call->inst, call->act.now);
+	vfree(ring);
+	return 0;
 }
 
 static void set_guard(struct spm_instrument *inst, struct spm_client *guard,

@@ -10,6 +10,8 @@
  * @inst: the instrument
  * @poll: woken for its run and its orders. Anyone may poll the device, without
  *	limit, so the programmer wakes no queue that others can join.
+ * @spare: a holder that has let go but still watches its process, in case that
+ *	process comes back; or NULL. It is only ever exchanged, with xchg().
  * @read_lock: keeps readers of events in order; outside the instrument's lock,
  *	which guards the rest
  * @last_event: the newest event that it has read or passed over
@@ -21,6 +23,7 @@
 struct spm_client {
 	struct spm_instrument *inst;
 	struct wait_queue_head poll;
+	struct spm_holder *spare;
 	struct mutex read_lock; /* see above */
 	u64 last_event;
 	struct spm_run *run;
@@ -108,12 +111,15 @@ int spm_call_run_begin(struct spm_call *call, void *arg);
 int spm_call_release(struct spm_call *call, void *arg);
 int spm_call_handover(struct spm_call *call, void *arg);
 int spm_call_revoke(struct spm_call *call, void *arg);
+int spm_call_reclaim(struct spm_call *call, void *arg);
 int spm_call_set_session(struct spm_call *call, void *arg);
 
 int spm_call_run_store(struct spm_call *call, void *arg);
 int spm_call_run_write(struct spm_call *call, void *arg);
 int spm_call_run_trace(struct spm_call *call, void *arg);
 int spm_call_run_info(struct spm_call *call, void *arg);
+int spm_call_run_breach(struct spm_call *call, void *arg);
+int spm_call_run_open_gate(struct spm_call *call, void *arg);
 
 int spm_call_stop(struct spm_call *call, void *arg);
 int spm_call_abort(struct spm_call *call, void *arg);
@@ -125,6 +131,11 @@ int spm_call_condition(struct spm_call *call, void *arg);
 int spm_call_set_policy(struct spm_call *call, void *arg);
 int spm_call_set_backend(struct spm_call *call, void *arg);
 int spm_call_guard(struct spm_call *call, void *arg);
+int spm_call_keep_events(struct spm_call *call, void *arg);
+
+int spm_call_get_protection(struct spm_call *call, void *arg);
+int spm_call_set_protection(struct spm_call *call, void *arg);
+int spm_call_inhibit(struct spm_call *call, void *arg);
 
 int spm_call_player_attach(struct spm_call *call, void *arg);
 int spm_call_player_order(struct spm_call *call, void *arg);

@@ -2,7 +2,7 @@
 /* The calls that stop, pause and release the run in progress. */
 #include <linux/sched/signal.h>
 
-#include "../programmer/playback.h"
+#include "../programmer/requests.h"
 #include "call.h"
 
 /* Whether the run that the caller means is in progress, and not yet ending. */
@@ -32,6 +32,8 @@ static bool has_paused(struct spm_instrument *inst, u64 run, int *ret)
 	spin_lock_irq(&inst->lock);
 	if (!is_live(prog, run))
 		*ret = -ESRCH;
+	else if (prog->run->declined)
+		*ret = -EOPNOTSUPP;
 	else if (prog->state == SPECTROMETER_PAUSED)
 		*ret = prog->driven == prog->outputs ? 0 : -EINTR;
 	else
@@ -67,6 +69,15 @@ static bool is_plain(const struct spectrometer_control *control)
 	return !control->flags && !control->reserved && !control->wait_ns;
 }
 
+/* A stop or abort has found no run. It may be meant for the next. */
+static void end_between_runs(struct spm_call *call,
+			     enum spectrometer_result result)
+{
+	if (spm_holders_end_series(&call->inst->ownership.holders, result,
+				   call->act))
+		spm_call_note_override(call);
+}
+
 static int end_at_once(struct spm_call *call, u64 run,
 		       enum spectrometer_result result)
 {
@@ -77,6 +88,8 @@ static int end_at_once(struct spm_call *call, u64 run,
 		spm_call_note_override(call);
 		spm_programmer_end(prog, result, SPECTROMETER_CAUSE_NONE,
 				   call->act);
+	} else if (!ret && !run) {
+		end_between_runs(call, result);
 	}
 	run = run ?: prog->last_id;
 	if (spm_call_leave(call, ret))
@@ -109,8 +122,10 @@ int spm_call_stop(struct spm_call *call, void *arg)
 	if (!ret && is_live(prog, run) &&
 	    prog->run->info.request != SPECTROMETER_REQUEST_STOP) {
 		spm_call_note_override(call);
-		ret = spm_playback_request(prog, SPECTROMETER_REQUEST_STOP,
-					   call->act);
+		ret = spm_request_make(prog, SPECTROMETER_REQUEST_STOP,
+				       call->act);
+	} else if (!ret && !run && !spm_programmer_is_live(prog)) {
+		end_between_runs(call, SPECTROMETER_RESULT_HALTED);
 	}
 	run = run ?: prog->last_id;
 	if (spm_call_leave(call, ret))
@@ -140,8 +155,8 @@ int spm_call_pause(struct spm_call *call, void *arg)
 		return -EINVAL;
 	ret = enter_live(call, control->run);
 	if (!ret)
-		ret = spm_playback_request(prog, SPECTROMETER_REQUEST_PAUSE,
-					   call->act);
+		ret = spm_request_make(prog, SPECTROMETER_REQUEST_PAUSE,
+				       call->act);
 	run = prog->last_id;
 	if (spm_call_leave(call, ret))
 		return ret;
@@ -164,12 +179,12 @@ static int go_on(struct spm_call *call,
 
 int spm_call_continue(struct spm_call *call, void *arg)
 {
-	return go_on(call, arg, spm_playback_continue);
+	return go_on(call, arg, spm_request_continue);
 }
 
 int spm_call_trigger(struct spm_call *call, void *arg)
 {
-	return go_on(call, arg, spm_playback_trigger);
+	return go_on(call, arg, spm_request_trigger);
 }
 
 int spm_call_condition(struct spm_call *call, void *arg)
@@ -183,8 +198,8 @@ int spm_call_condition(struct spm_call *call, void *arg)
 		return -EINVAL;
 	ret = enter_live(call, wish->run);
 	if (!ret)
-		ret = spm_playback_set_condition(&call->inst->programmer,
-						 wish->request,
-						 wish->conditions, call->act);
+		ret = spm_request_condition(&call->inst->programmer,
+					    wish->request, wish->conditions,
+					    call->act);
 	return spm_call_leave(call, ret);
 }

@@ -7,7 +7,9 @@
 #include "../base/process.h"
 #include "call.h"
 
-#define BEGIN_FLAGS (SPECTROMETER_BEGIN_TRACE | SPECTROMETER_BEGIN_TRIGGERED)
+#define BEGIN_FLAGS                                                \
+	(SPECTROMETER_BEGIN_TRACE | SPECTROMETER_BEGIN_TRIGGERED | \
+	 SPECTROMETER_BEGIN_EXACT | SPECTROMETER_BEGIN_SERIES)
 #define LABEL_FLAGS (SPECTROMETER_CLAIM_SESSION | SPECTROMETER_CLAIM_TAG)
 
 static bool labels_are_valid(u32 flags, u64 session, u64 tag, u32 tag_size)
@@ -34,10 +36,29 @@ static u8 *copy_tag(u64 address, u32 size)
 	return size ? memdup_user(u64_to_user_ptr(address), size) : NULL;
 }
 
-/* Returns a counted reference. */
-static struct pid *get_holding_process(bool parent)
+static struct spm_holder *get_candidate(struct spm_call *call, bool parent)
 {
-	return parent ? spm_process_get_parent() : get_pid(task_tgid(current));
+	struct spm_holder *holder;
+	struct pid *pid;
+
+	if (parent) {
+		pid = spm_process_get_parent();
+		holder = spm_holder_create(call->inst, pid);
+		put_pid(pid);
+		return holder;
+	}
+	holder = xchg(&call->client->spare, NULL);
+	if (holder && holder->watch.pid == task_tgid(current))
+		return holder;
+	spm_holder_destroy(holder);
+	return spm_holder_create(call->inst, task_tgid(current));
+}
+
+/* Takes a holder that is in no set, or NULL. */
+static void keep_as_spare(struct spm_call *call, struct spm_holder *holder)
+{
+	if (holder)
+		spm_holder_destroy(xchg(&call->client->spare, holder));
 }
 
 static void sleep_for_verdict(struct spm_waiter *waiter)
@@ -115,15 +136,13 @@ static int make_claim(struct spm_call *call,
 		.deadline_ns = SPM_NEVER,
 		.verdict = SPM_UNDECIDED,
 	};
-	struct pid *pid;
 	int ret;
 
 	waiter.tag = copy_tag(claim->tag, claim->tag_size);
 	if (IS_ERR(waiter.tag))
 		return PTR_ERR(waiter.tag);
-	pid = get_holding_process(claim->flags & SPECTROMETER_CLAIM_PARENT);
-	waiter.candidate = spm_holder_create(call->inst, pid);
-	put_pid(pid);
+	waiter.candidate =
+		get_candidate(call, claim->flags & SPECTROMETER_CLAIM_PARENT);
 	if (!waiter.candidate) {
 		ret = -ENOMEM;
 		goto out;
@@ -135,9 +154,7 @@ static int make_claim(struct spm_call *call,
 	if (!ret && run)
 		swap(*run, call->client->run);
 	spm_call_leave(call, ret);
-
-	if (waiter.candidate)
-		spm_holder_destroy(waiter.candidate);
+	keep_as_spare(call, waiter.candidate);
 out:
 	kfree(waiter.tag);
 	return ret;
@@ -172,18 +189,25 @@ int spm_call_release(struct spm_call *call, void *arg)
 {
 	const struct spectrometer_release *release = arg;
 	struct spm_ownership *own = &call->inst->ownership;
-	struct pid *pid;
+	struct spm_holder *retired = NULL;
+	struct pid *parent = NULL;
 	int ret;
 
 	if (release->flags & ~SPECTROMETER_RELEASE_PARENT || release->reserved)
 		return -EINVAL;
-	pid = get_holding_process(release->flags);
+	if (release->flags)
+		parent = spm_process_get_parent();
 
 	ret = spm_call_enter(call);
 	if (!ret)
-		ret = spm_ownership_release(own, pid, call->act);
+		ret = spm_ownership_release(own, parent ?: task_tgid(current),
+					    call->act);
+	if (!ret)
+		retired = spm_holders_take_retired(&own->holders);
 	spm_call_leave(call, ret);
-	put_pid(pid);
+	keep_as_spare(call, retired);
+	if (parent)
+		put_pid(parent);
 	return ret;
 }
 
@@ -232,6 +256,17 @@ int spm_call_revoke(struct spm_call *call, void *arg)
 	if (spm_call_leave(call, ret))
 		return ret;
 	return spm_wait_for_idle(call->inst, last_run);
+}
+
+int spm_call_reclaim(struct spm_call *call, void *arg)
+{
+	const struct spectrometer_reclaim *order = arg;
+	int ret = spm_call_enter(call);
+
+	if (!ret)
+		ret = spm_ownership_reclaim(&call->inst->ownership, order,
+					    call->act.now);
+	return spm_call_leave(call, ret);
 }
 
 int spm_call_set_session(struct spm_call *call, void *arg)

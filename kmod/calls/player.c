@@ -3,10 +3,11 @@
 #include <linux/string.h>
 #include <linux/uaccess.h>
 
+#include "../programmer/playback.h"
 #include "call.h"
 
-/* The rest would need the module to keep the board's time. */
-#define PLAYER_FEATURES (SPECTROMETER_CAN_WAIT | SPECTROMETER_CAN_TRIGGER)
+/* The module never sees a board's edges. */
+#define PLAYER_FEATURES (SPECTROMETER_CAN_ALL & ~SPECTROMETER_CAN_TRACE)
 
 static int attach(struct spm_call *call,
 		  const struct spectrometer_abilities *can)
@@ -89,6 +90,8 @@ static void give_order(const struct spm_programmer *prog,
 
 	if (spm_programmer_wants_idle(prog))
 		order->kind = SPECTROMETER_ORDER_IDLE;
+	else if (prog->state == SPECTROMETER_PAUSED)
+		order->kind = SPECTROMETER_ORDER_REST;
 	else if (run)
 		order->kind = SPECTROMETER_ORDER_PLAY;
 	if (!run)
@@ -96,7 +99,13 @@ static void give_order(const struct spm_programmer *prog,
 	order->run = run->info.id;
 	order->flags = run->flags;
 	order->nr_stored = run->nr_stored;
-	order->nr_streamed = run->fifo_ring.head;
+	order->nr_streamed = spm_ring_used(&run->fifo_ring);
+	order->opened_gates = run->opened_gates;
+	order->max_late_ns = run->max_late_ns;
+	order->complete = run->complete;
+	order->request = run->info.request;
+	order->conditional = run->info.conditional;
+	order->conditions = run->info.conditions;
 	order->triggers = run->triggers;
 	run->triggers_ordered = run->triggers;
 }
@@ -113,40 +122,76 @@ int spm_call_player_order(struct spm_call *call, void *arg)
 	return spm_call_leave(call, ret);
 }
 
-/* An ordered run is complete, so its program no longer changes. */
-static int copy_program(const struct spm_run *run,
-			const struct spectrometer_fetch *fetch)
+static bool streams(const struct spm_run *run)
 {
-	if (fetch->nr_stored != run->nr_stored ||
-	    fetch->nr_streamed != run->fifo_ring.head)
-		return -EINVAL;
-	if (copy_to_user(u64_to_user_ptr(fetch->stored), run->memory,
-			 fetch->nr_stored * sizeof(*run->memory)) ||
-	    copy_to_user(u64_to_user_ptr(fetch->streamed), run->fifo,
-			 fetch->nr_streamed * sizeof(*run->fifo)))
-		return -EFAULT;
-	return 0;
+	return run->can.features & SPECTROMETER_CAN_STREAM;
 }
 
+static bool can_be_fetched(const struct spm_run *run,
+			   const struct spectrometer_fetch *fetch)
+{
+	u32 used = spm_ring_used(&run->fifo_ring);
+
+	if (streams(run))
+		return fetch->nr_stored <= run->nr_stored &&
+		       fetch->nr_streamed <= used;
+	return fetch->nr_stored == run->nr_stored && fetch->nr_streamed == used;
+}
+
+static int take_from_fifo(struct spm_call *call, struct spm_run *run, u32 tail,
+			  u32 count)
+{
+	struct spm_programmer *prog = &call->inst->programmer;
+	int ret = enter_as_player(call);
+
+	/* Another thread has fetched meanwhile, so the copy may be of anything. */
+	if (!ret && run->fifo_ring.tail != tail)
+		ret = -EAGAIN;
+	if (!ret) {
+		run->fifo_ring.tail += count;
+		spm_programmer_wake_users(prog);
+	}
+	return spm_call_leave(call, ret);
+}
+
+/*
+ * States that have been handed over do not change, so this does without io_lock.
+ * The run's process could keep that lock for as long as it likes.
+ */
 int spm_call_player_fetch(struct spm_call *call, void *arg)
 {
 	const struct spectrometer_fetch *fetch = arg;
 	int ret = enter_as_player(call);
 	struct spm_run *run = ordered_run(&call->inst->programmer, fetch->run);
+	const struct spectrometer_state *memory;
+	u32 tail;
 
 	if (ret || !run)
 		return spm_call_leave(call, ret ?: -ESRCH);
+	if (!can_be_fetched(run, fetch))
+		return spm_call_leave(call, -EINVAL);
 	kref_get(&run->ref);
+	memory = run->memory;
+	tail = run->fifo_ring.tail;
 	spm_call_leave(call, 0);
 
-	ret = copy_program(run, fetch);
+	if (copy_to_user(u64_to_user_ptr(fetch->stored), memory,
+			 fetch->nr_stored * sizeof(*memory)))
+		ret = -EFAULT;
+	else
+		ret = spm_run_copy_fifo(run, tail,
+					u64_to_user_ptr(fetch->streamed),
+					fetch->nr_streamed);
+	if (!ret && streams(run))
+		ret = take_from_fifo(call, run, tail, fetch->nr_streamed);
 	spm_run_put(run);
 	return ret;
 }
 
-static void note_progress(struct spm_run *run,
+static void note_progress(struct spm_programmer *prog,
 			  const struct spectrometer_report *report, u64 now)
 {
+	struct spm_run *run = prog->run;
 	struct spectrometer_run_info *info = &run->info;
 
 	if (!info->started_ns && report->kind != SPECTROMETER_REPORT_REFUSED)
@@ -155,42 +200,96 @@ static void note_progress(struct spm_run *run,
 	info->played_ns = max(info->played_ns, report->played_ns);
 	info->scans = max(info->scans, report->scans);
 	info->experiments = max(info->experiments, report->experiments);
-	if (report->message[0])
+	if (report->message[0]) {
 		strscpy_pad(info->message, report->message,
 			    sizeof(info->message));
+		run->declined = false;
+	}
+	if (report->gates > info->gates) {
+		spm_run_count_gates(run, report->gates, 0);
+		spm_programmer_wake_users(prog);
+	}
+	spm_playback_note_lateness(prog, report->late_ns, now);
+	spm_programmer_publish(prog);
 }
 
-static void take_report(struct spm_programmer *prog, u32 kind, u64 now)
+/* It may not yet have seen a trigger, a pause, or the order to idle. */
+static void note_playing(struct spm_programmer *prog,
+			 enum spectrometer_programmer state, u64 now)
 {
-	enum spectrometer_programmer state = SPECTROMETER_RUNNING;
-	enum spectrometer_result result = SPECTROMETER_RESULT_ERROR;
-	enum spectrometer_cause cause = SPECTROMETER_CAUSE_BACKEND;
-	struct spm_act act = SPM_ACT_OF_NOBODY(now);
+	if (prog->state != SPECTROMETER_PAUSED &&
+	    prog->run->triggers == prog->run->triggers_ordered)
+		spm_programmer_set_state(prog, state, SPM_ACT_OF_NOBODY(now));
+}
 
-	switch (kind) {
-	case SPECTROMETER_REPORT_WAITING:
-		state = SPECTROMETER_WAITING;
-		fallthrough;
-	case SPECTROMETER_REPORT_RUNNING:
-		/* It may not yet have seen a trigger, or the order to idle. */
-		if (spm_programmer_is_live(prog) &&
-		    prog->run->triggers == prog->run->triggers_ordered)
-			spm_programmer_set_state(prog, state, act);
-		spm_programmer_publish(prog);
+static void note_resting(struct spm_programmer *prog, u32 met, u64 now)
+{
+	if (prog->state != SPECTROMETER_PAUSED &&
+	    spm_request_is_due(prog->run, met))
+		spm_request_carry_out(prog, now);
+	spm_programmer_call_player(prog);
+}
+
+/* For a live run, whose outputs the report says are idle. */
+static void note_end(struct spm_programmer *prog,
+		     const struct spectrometer_report *report, u64 now)
+{
+	enum spectrometer_result result = SPECTROMETER_RESULT_ERROR;
+	enum spectrometer_cause cause = report->cause;
+
+	/* A stream is cut off at a breach, so it may well run dry. */
+	if (prog->run->info.request == SPECTROMETER_REQUEST_STOP &&
+	    (report->kind == SPECTROMETER_REPORT_IDLE ||
+	     (cause == SPECTROMETER_CAUSE_UNDERRUN && prog->run->breach.kind))) {
+		spm_request_carry_out(prog, now);
 		return;
-	case SPECTROMETER_REPORT_LOST:
-		spm_programmer_fault(prog, cause, now);
-		return;
-	case SPECTROMETER_REPORT_IDLE:
-		result = SPECTROMETER_RESULT_COMPLETED;
-		cause = SPECTROMETER_CAUSE_NONE;
-		break;
-	case SPECTROMETER_REPORT_REFUSED:
-		cause = SPECTROMETER_CAUSE_REFUSED;
-		break;
 	}
-	spm_programmer_end(prog, result, cause, act);
-	spm_programmer_confirm(prog, now);
+	if (report->kind == SPECTROMETER_REPORT_IDLE)
+		result = SPECTROMETER_RESULT_COMPLETED;
+	else if (report->kind == SPECTROMETER_REPORT_REFUSED)
+		cause = SPECTROMETER_CAUSE_REFUSED;
+	else if (!cause)
+		cause = SPECTROMETER_CAUSE_BACKEND;
+	spm_programmer_end(prog, result, cause, SPM_ACT_OF_NOBODY(now));
+}
+
+static bool confirms_idle(u32 kind)
+{
+	return kind == SPECTROMETER_REPORT_IDLE ||
+	       kind == SPECTROMETER_REPORT_REFUSED ||
+	       kind == SPECTROMETER_REPORT_FAILED;
+}
+
+static void take_report(struct spm_programmer *prog,
+			const struct spectrometer_report *report, u64 now)
+{
+	bool live = spm_programmer_is_live(prog);
+
+	switch (report->kind) {
+	case SPECTROMETER_REPORT_LOST:
+		spm_programmer_fault(prog, SPECTROMETER_CAUSE_BACKEND, now);
+		break;
+	case SPECTROMETER_REPORT_RUNNING:
+		if (live)
+			note_playing(prog, SPECTROMETER_RUNNING, now);
+		break;
+	case SPECTROMETER_REPORT_WAITING:
+		if (live)
+			note_playing(prog, SPECTROMETER_WAITING, now);
+		break;
+	case SPECTROMETER_REPORT_RESTING:
+		if (live)
+			note_resting(prog, report->conditions, now);
+		break;
+	case SPECTROMETER_REPORT_DECLINED:
+		if (live)
+			spm_request_decline(prog, now);
+		break;
+	default:
+		if (live)
+			note_end(prog, report, now);
+		spm_programmer_confirm(prog, now);
+	}
 }
 
 /* Whether a report means something although its run is not in progress. */
@@ -200,9 +299,20 @@ static bool stands_alone(const struct spm_programmer *prog,
 	if (report->kind == SPECTROMETER_REPORT_LOST)
 		return true;
 	if (prog->state == SPECTROMETER_FAULTED)
-		return report->kind >= SPECTROMETER_REPORT_IDLE;
+		return confirms_idle(report->kind);
 	return report->kind == SPECTROMETER_REPORT_IDLE && !report->run &&
 	       !prog->run;
+}
+
+static bool report_is_valid(const struct spectrometer_report *report)
+{
+	if (report->cause && (report->kind != SPECTROMETER_REPORT_FAILED ||
+			      (report->cause != SPECTROMETER_CAUSE_OVERRUN &&
+			       report->cause != SPECTROMETER_CAUSE_UNDERRUN)))
+		return false;
+	return report->kind <= SPECTROMETER_REPORT_DECLINED &&
+	       !(report->conditions & ~SPECTROMETER_COND_ALL) &&
+	       !report->reserved && spm_is_text(report->message);
 }
 
 int spm_call_player_report(struct spm_call *call, void *arg)
@@ -212,8 +322,7 @@ int spm_call_player_report(struct spm_call *call, void *arg)
 	struct spm_run *run;
 	int ret;
 
-	if (report->kind > SPECTROMETER_REPORT_LOST || report->reserved ||
-	    !spm_is_text(report->message))
+	if (!report_is_valid(report))
 		return -EINVAL;
 
 	ret = enter_as_player(call);
@@ -222,8 +331,8 @@ int spm_call_player_report(struct spm_call *call, void *arg)
 		ret = -ESRCH;
 	if (!ret) {
 		if (run)
-			note_progress(run, report, call->act.now);
-		take_report(prog, report->kind, call->act.now);
+			note_progress(prog, report, call->act.now);
+		take_report(prog, report, call->act.now);
 	}
 	return spm_call_leave(call, ret);
 }

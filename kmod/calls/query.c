@@ -86,7 +86,12 @@ static int list_holders(const struct spm_ownership *own, u64 after,
 		describe(&processes[count], holder->watch.pid, own->owner.uid,
 			 holder->ticket, holder->since_ns);
 		if (holder == own->runner)
-			processes[count].flags = SPECTROMETER_PROCESS_RUNS;
+			processes[count].flags |= SPECTROMETER_PROCESS_RUNS;
+		if (holder->kept_result)
+			processes[count].flags |= SPECTROMETER_PROCESS_STOPPED;
+		if (holder->unread_run)
+			processes[count].flags |=
+				SPECTROMETER_PROCESS_UNCOLLECTED;
 		count++;
 	}
 	return count;

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The calls by which a run's own process feeds it and learns its result. */
 #include <linux/sched/signal.h>
+#include <linux/slab.h>
 
+#include "../programmer/requests.h"
 #include "call.h"
 
 #define WRITE_FLAGS                                           \
@@ -18,18 +20,13 @@ static int check_own_run(const struct spm_call *call, const struct spm_run *run)
 	return 0;
 }
 
-static bool is_over(const struct spm_run *run)
-{
-	return READ_ONCE(run->verdict);
-}
-
 /* To its own process, the end of the run explains any refusal best. */
 static int enter_to_feed(struct spm_call *call, const struct spm_run *run)
 	__acquires(&call->inst->lock)
 {
 	int ret = spm_call_enter(call);
 
-	if (!check_own_run(call, run) && is_over(run))
+	if (!check_own_run(call, run) && spm_run_takes_no_more(run))
 		return -EPIPE;
 	if (!ret)
 		ret = check_own_run(call, run);
@@ -72,18 +69,20 @@ static int store(struct spm_call *call, struct spm_run *run, void *arg)
 	const struct spectrometer_states *batch = arg;
 	/* Only calls that hold io_lock change this. */
 	u32 address = run->nr_stored;
+	struct spectrometer_state *memory;
 	int ret;
 
 	ret = spm_call_leave(call, enter_to_feed(call, run));
-	if (!ret)
-		ret = spm_run_fill_memory(run, address,
-					  u64_to_user_ptr(batch->states),
-					  batch->count);
 	if (ret)
 		return ret;
+	memory = spm_run_fill_memory(
+		run, address, u64_to_user_ptr(batch->states), batch->count);
+	if (IS_ERR(memory))
+		return PTR_ERR(memory);
 
 	ret = enter_to_feed(call, run);
 	if (!ret) {
+		run->memory = memory;
 		__set_bit(address, run->subprograms);
 		run->nr_stored += batch->count;
 	}
@@ -119,23 +118,81 @@ static int find_room(struct spm_call *call, struct spm_run *run, u32 count)
 	return -EPIPE;
 }
 
+/* The judge gets a copy of the rules, as it works without the lock. */
+static int begin_judging(struct spm_call *call, struct spm_run *run)
+{
+	const struct spm_programmer *prog = &call->inst->programmer;
+	struct spm_judging *judging;
+	int ret;
+
+	judging = kvzalloc(sizeof(*judging), GFP_KERNEL_ACCOUNT);
+	if (!judging)
+		return -ENOMEM;
+	ret = enter_to_feed(call, run);
+	if (!ret) {
+		judging->judge.rules = prog->rules;
+		spm_judge_begin(&judging->judge, prog->backend.ops->external ?
+							 0 :
+							 SPM_JUDGE_CUTS_OFF);
+		swap(run->judging, judging);
+	}
+	spm_call_leave(call, ret);
+	kvfree(judging);
+	return ret;
+}
+
+static enum spectrometer_cause
+cause_of(const struct spectrometer_breach *breach)
+{
+	if (breach->kind == SPECTROMETER_BREACH_TOO_COMPLEX)
+		return SPECTROMETER_CAUSE_TOO_COMPLEX;
+	if (breach->rule.kind == SPECTROMETER_RULE_MAX_ON)
+		return SPECTROMETER_CAUSE_ON_TIME;
+	return SPECTROMETER_CAUSE_RULE;
+}
+
+/* Under the lock. Returns whether the states just judged may be played. */
+static bool take_judgement(struct spm_call *call, struct spm_run *run)
+{
+	const struct spm_judge *judge = &run->judging->judge;
+
+	if (!judge->breach.kind) {
+		spm_warmth_measure(run->judging->warmths, judge);
+		return true;
+	}
+	run->breach = judge->breach;
+	run->info.line = run->breach.rule.line;
+	run->info.limit_ns = run->breach.limit_ns;
+	spm_request_fail(&call->inst->programmer, cause_of(&run->breach),
+			 call->act.now);
+	return false;
+}
+
 static int write(struct spm_call *call, struct spm_run *run, void *arg)
 {
 	const struct spectrometer_states *batch = arg;
+	/* Only calls that hold io_lock move the head. */
+	u32 head = run->fifo_ring.head;
 	int ret, count;
 
 	count = enter_to_feed(call, run) ?: find_room(call, run, batch->count);
 	if (spm_call_leave(call, count) < 0)
 		return count;
 
-	/* Only calls that hold io_lock move the head. */
-	ret = spm_run_fill_fifo(run, run->fifo_ring.head,
-				u64_to_user_ptr(batch->states), count);
+	ret = spm_run_fill_fifo(run, head, u64_to_user_ptr(batch->states),
+				count);
+	if (!ret && run->ruled && !run->judging)
+		ret = begin_judging(call, run);
 	if (ret)
 		return ret;
+	if (run->judging)
+		count = spm_run_judge_fifo(
+			run, head, count,
+			count == batch->count &&
+				batch->flags & SPECTROMETER_WRITE_LAST);
 
 	ret = enter_to_feed(call, run);
-	if (!ret)
+	if (!ret && (!run->judging || take_judgement(call, run)))
 		spm_programmer_fed(&call->inst->programmer, count,
 				   count == batch->count ? batch->flags : 0,
 				   call->act);
@@ -147,7 +204,7 @@ static bool write_may_go_on(const struct spm_run *run)
 	const struct spm_ring *fifo = &run->fifo_ring;
 	u32 used = READ_ONCE(fifo->head) - READ_ONCE(fifo->tail);
 
-	return is_over(run) || used < SPECTROMETER_FIFO_STATES;
+	return spm_run_takes_no_more(run) || used < SPECTROMETER_FIFO_STATES;
 }
 
 int spm_call_run_write(struct spm_call *call, void *arg)
@@ -227,4 +284,39 @@ int spm_call_run_info(struct spm_call *call, void *arg)
 			spm_holder_forgive(holder);
 	}
 	return spm_call_leave(call, ret);
+}
+
+int spm_call_run_breach(struct spm_call *call, void *arg)
+{
+	struct spectrometer_breach *breach = arg;
+	int ret = spm_call_enter(call);
+
+	if (!ret)
+		ret = check_own_run(call, call->client->run);
+	if (!ret)
+		*breach = call->client->run->breach;
+	return spm_call_leave(call, ret);
+}
+
+/* A run that has ended may still have gates to be seen to. */
+int spm_call_run_open_gate(struct spm_call *call, void *arg)
+{
+	struct spm_programmer *prog = &call->inst->programmer;
+	int ret = spm_call_enter(call);
+	struct spm_run *run = call->client->run;
+	const u64 *opened = arg;
+
+	if (!ret)
+		ret = check_own_run(call, run);
+	if (!ret && *opened > run->info.gates)
+		ret = -EINVAL;
+	if (ret)
+		return spm_call_leave(call, ret);
+
+	spm_run_count_gates(run, 0, *opened);
+	if (run == prog->run) {
+		spm_programmer_publish(prog);
+		spm_programmer_call_player(prog);
+	}
+	return spm_call_leave(call, 0);
 }

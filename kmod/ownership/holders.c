@@ -54,10 +54,12 @@ void spm_holders_add(struct spm_holders *holders, struct spm_holder *holder,
 	holder->ticket = ++holders->last_ticket;
 	holder->since_ns = now;
 	holder->slot = -1;
+	holder->in_series = false;
+	holder->kept_result = SPECTROMETER_RESULT_NONE;
 	INIT_LIST_HEAD(&holder->overdue);
 	list_add_tail(&holder->link, &holders->list);
 	hash_add(holders->by_pid, &holder->by_pid, pid_nr(holder->watch.pid));
-	holders->count++;
+	spm_status_set_holders(holders->page, ++holders->count);
 
 	if (!holders->unslotted) {
 		holders->unslotted = holder;
@@ -77,10 +79,20 @@ void spm_holders_retire(struct spm_holders *holders, struct spm_holder *holder)
 
 	if (!--holders->count)
 		bitmap_zero(holders->broadcasts, _NSIG);
+	spm_status_set_holders(holders->page, holders->count);
 	if (holder->slot >= 0) {
 		spm_status_clear_slot(holders->page, holder->slot);
 		fill_slot(holders);
 	}
+}
+
+struct spm_holder *spm_holders_take_retired(struct spm_holders *holders)
+{
+	struct spm_holder *holder =
+		list_first_entry(&holders->retired, struct spm_holder, link);
+
+	list_del(&holder->link);
+	return holder;
 }
 
 /* Every delay is the same, so adding at the tail keeps the list in order. */
@@ -93,15 +105,40 @@ static void schedule_signal(struct spm_holders *holders,
 }
 
 void spm_holders_await_reading(struct spm_holders *holders,
-			       struct spm_holder *holder, u64 run, u64 now)
+			       struct spm_holder *holder, u64 now)
 {
-	holder->unread_run = run;
-	schedule_signal(holders, holder, SIGTERM, now);
+	if (list_empty(&holder->overdue))
+		schedule_signal(holders, holder, SIGTERM, now);
 }
 
 void spm_holder_forgive(struct spm_holder *holder)
 {
+	holder->unread_run = 0;
 	list_del_init(&holder->overdue);
+}
+
+bool spm_holders_end_series(struct spm_holders *holders,
+			    enum spectrometer_result result, struct spm_act act)
+{
+	struct spm_holder *holder;
+	bool any = false;
+
+	list_for_each_entry(holder, &holders->list, link) {
+		if (holder->in_series &&
+		    holder->kept_result != SPECTROMETER_RESULT_ABORTED) {
+			holder->kept_result = result;
+			holder->kept_by = act.uid;
+			any = true;
+		}
+		if (holder->unread_run &&
+		    result == SPECTROMETER_RESULT_ABORTED) {
+			spm_holders_await_reading(holders, holder, act.now);
+			any = true;
+		}
+	}
+	if (any)
+		spm_status_edit(holders->page);
+	return any;
 }
 
 void spm_holders_broadcast(struct spm_holders *holders, int signal)

@@ -6,7 +6,7 @@
 #include <linux/list.h>
 #include <linux/signal.h>
 
-#include "../base/status_page.h"
+#include "../base/events.h"
 #include "exit_watch.h"
 
 struct spm_instrument;
@@ -22,9 +22,12 @@ struct spm_waiter;
  * @ticket: rises along the list
  * @since_ns: when it began to hold
  * @overdue: on that list while its aborted run's result lies unread
- * @unread_run: that run's id
+ * @unread_run: the id of its last run, until it has read the result; or 0
  * @signal_at_ns: when it gets @next_signal for that
  * @next_signal: SIGTERM, then SIGKILL
+ * @kept_by: who asked for @kept_result
+ * @kept_result: of a stop or abort that awaits its next run; or 0
+ * @in_series: its last run was one of a series
  * @slot: in the legacy table, or negative
  * @queued_runs: how many of its threads wait for the programmer
  * @exited: it must not be added
@@ -45,6 +48,9 @@ struct spm_holder {
 	u64 unread_run;
 	u64 signal_at_ns;
 	int next_signal;
+	uid_t kept_by;
+	u8 kept_result;
+	bool in_series;
 	int slot;
 	u16 queued_runs;
 	bool exited;
@@ -91,11 +97,17 @@ struct spm_holder *spm_holders_find(struct spm_holders *holders,
 void spm_holders_add(struct spm_holders *holders, struct spm_holder *holder,
 		     u64 now);
 void spm_holders_retire(struct spm_holders *holders, struct spm_holder *holder);
+/* Takes back the one that was retired last, instead of having it freed. */
+struct spm_holder *spm_holders_take_retired(struct spm_holders *holders);
 
-/* A holder is signalled if it leaves an aborted run's result unread. */
+/* A holder is signalled if it goes on leaving its run's result unread. */
 void spm_holders_await_reading(struct spm_holders *holders,
-			       struct spm_holder *holder, u64 run, u64 now);
+			       struct spm_holder *holder, u64 now);
 void spm_holder_forgive(struct spm_holder *holder);
+/* For a stop or abort between runs. Returns whether it concerns any holder. */
+bool spm_holders_end_series(struct spm_holders *holders,
+			    enum spectrometer_result result,
+			    struct spm_act act);
 
 void spm_holders_broadcast(struct spm_holders *holders, int signal);
 bool spm_holders_are_broadcasting(const struct spm_holders *holders);

@@ -11,6 +11,7 @@
  */
 #include <linux/ktime.h>
 
+#include "../programmer/requests.h"
 #include "ownership.h"
 
 void spm_ownership_init(struct spm_ownership *own, struct spm_programmer *prog)
@@ -29,7 +30,6 @@ void spm_ownership_init(struct spm_ownership *own, struct spm_programmer *prog)
 
 static void publish(struct spm_ownership *own)
 {
-	own->owner.holders = own->holders.count;
 	spm_status_set_owner(own->events->page, &own->owner);
 }
 
@@ -76,6 +76,7 @@ static void begin(struct spm_ownership *own, const struct spm_waiter *waiter,
 		.session = claim->session,
 		.since_real_ns = spm_events_real_time(own->events, now),
 		.since_ns = now,
+		.used_ns = now,
 	};
 	if (!(claim->flags & SPECTROMETER_CLAIM_SESSION))
 		own->owner.session =
@@ -98,17 +99,23 @@ static void begin(struct spm_ownership *own, const struct spm_waiter *waiter,
 static void end(struct spm_ownership *own, u64 now)
 {
 	struct spm_act act = { .now = now, .uid = own->ended_by };
+	u64 owned_ns = now - own->owner.since_ns;
 	struct spectrometer_event *event;
 
-	event = spm_event_add(own->events, SPECTROMETER_EVENT_RELEASED, act);
-	event->code = own->ending;
-	event->value = now - own->owner.since_ns;
+	if (own->ending != SPECTROMETER_ENDING_RELEASED ||
+	    !spm_event_pair(own->events, SPECTROMETER_EVENT_HOLDER_REMOVED, act,
+			    owned_ns)) {
+		event = spm_event_add(own->events, SPECTROMETER_EVENT_RELEASED,
+				      act);
+		event->code = own->ending;
+		event->value = owned_ns;
+	}
 
 	own->owner.flags = 0;
 	own->owner.expires_ns = 0;
 	own->quota.next_ns = SPM_NEVER;
 	spm_session_close(&own->session);
-	publish(own);
+	spm_status_end_ownership(own->events->page);
 }
 
 /* ---- Holds ---- */
@@ -119,7 +126,10 @@ static void report_holders(struct spm_ownership *own,
 {
 	struct spectrometer_event *event;
 
-	publish(own);
+	own->owner.holders = own->holders.count;
+	if (type == SPECTROMETER_EVENT_HOLDER_ADDED &&
+	    spm_event_pair(own->events, SPECTROMETER_EVENT_OWNED, act, 1))
+		return;
 	event = spm_event_add(own->events, type, act);
 	event->value = own->holders.count;
 	if (holder) {
@@ -226,6 +236,7 @@ static int vet(const struct spm_ownership *own, const struct spm_waiter *waiter,
 		spm_policy_user(own->policy, waiter->uid);
 	const struct spectrometer_claim *claim = waiter->claim;
 	bool must_charge;
+	int ret;
 
 	if (!user)
 		return -EACCES;
@@ -250,23 +261,42 @@ static int vet(const struct spm_ownership *own, const struct spm_waiter *waiter,
 		return -ENOKEY;
 	if (!waiter->run)
 		return 0;
-	return spm_programmer_vet(own->programmer, waiter->run);
+	ret = spm_programmer_vet(own->programmer, waiter->run);
+	return ret == -ESHUTDOWN && claim->wait_ns ? 0 : ret;
+}
+
+/* The runner's run is over. */
+static void finish_run(struct spm_ownership *own, u64 now)
+{
+	own->runner->unread_run = own->programmer->last_id;
+	if (own->programmer->last_aborted)
+		spm_holders_await_reading(&own->holders, own->runner, now);
+	own->runner = NULL;
 }
 
 static void begin_run(struct spm_ownership *own, struct spm_waiter *waiter,
 		      u64 now)
 {
-	own->runner = waiter->holder;
-	spm_holder_forgive(waiter->holder);
-	spm_programmer_begin(own->programmer, waiter->run, now);
+	struct spm_programmer *prog = own->programmer;
+	struct spm_holder *holder = waiter->holder;
+	struct spm_act kept = { .now = now, .uid = holder->kept_by };
+
+	own->runner = holder;
+	own->in_use = true;
+	spm_holder_forgive(holder);
+	spm_programmer_begin(prog, waiter->run, now);
+
+	holder->in_series = waiter->run->flags & SPECTROMETER_BEGIN_SERIES;
+	if (holder->in_series && holder->kept_result) {
+		spm_programmer_end(prog, holder->kept_result,
+				   SPECTROMETER_CAUSE_BETWEEN_RUNS, kept);
+		spm_programmer_confirm(prog, now);
+		finish_run(own, now);
+	}
+	holder->kept_result = SPECTROMETER_RESULT_NONE;
 }
 
-static bool queues_are_full(const struct spm_ownership *own)
-{
-	return own->queues.count == SPECTROMETER_MAX_WAITERS;
-}
-
-static int check_room(const struct spm_ownership *own,
+static int check_room(struct spm_ownership *own,
 		      const struct spm_waiter *waiter, u32 project)
 {
 	if (has_expired(own) && (waiter->run || !waiter->holder))
@@ -278,13 +308,13 @@ static int check_room(const struct spm_ownership *own,
 		if (own->holders.count == SPECTROMETER_MAX_HOLDERS)
 			return -EUSERS;
 	}
-	if (!waiter->run || !own->programmer->run)
+	if (!waiter->run || spm_programmer_is_free(own->programmer))
 		return 0;
 	/* A run cannot wait for its own process to feed or collect another. */
 	if ((!waiter->claim->wait_ns || waiter->holder == own->runner) &&
 	    spm_programmer_is_live(own->programmer))
 		return -EINPROGRESS;
-	return queues_are_full(own) ? -ENOBUFS : 0;
+	return spm_queue_has_room(&own->queues, waiter) ? 0 : -ENOBUFS;
 }
 
 /* For a vetted claim that can join the ownership, or finds none. */
@@ -319,7 +349,7 @@ static int admit(struct spm_ownership *own, struct spm_waiter *waiter,
 
 	if (!waiter->run)
 		return 0;
-	if (!own->programmer->run) {
+	if (spm_programmer_is_free(own->programmer)) {
 		begin_run(own, waiter, now);
 		return 0;
 	}
@@ -346,7 +376,7 @@ int spm_ownership_claim(struct spm_ownership *own, struct spm_waiter *waiter,
 		return own->owner.uid == waiter->uid ? -EEXIST : -EBUSY;
 	if (!waiter->claim->wait_ns && is_faulted(own))
 		return -EIO;
-	if (queues_are_full(own))
+	if (!spm_queue_has_room(&own->queues, waiter))
 		return -ENOBUFS;
 	spm_queue_enter(&own->queues, &own->queues.for_ownership, waiter, now);
 	return SPM_UNDECIDED;
@@ -407,14 +437,15 @@ static void begin_next_run(struct spm_ownership *own, u64 now)
 	u32 project;
 	int ret;
 
-	while (!own->programmer->run &&
+	while (spm_programmer_is_free(own->programmer) &&
 	       (first = spm_queue_serve(&own->queues, queue, now))) {
 		ret = vet(own, first, &project);
 		spm_queue_decide(&own->queues, first, ret, now);
 		if (!ret)
 			begin_run(own, first, now);
 	}
-	spm_queue_refuse_impatient(&own->queues, queue, -EINPROGRESS, now);
+	ret = own->programmer->run ? -EINPROGRESS : -ESHUTDOWN;
+	spm_queue_refuse_impatient(&own->queues, queue, ret, now);
 }
 
 int spm_ownership_hand_over(struct spm_ownership *own, uid_t heir,
@@ -447,6 +478,29 @@ void spm_ownership_revoke(struct spm_ownership *own, struct spm_act act)
 	drop_all_holds(own, SPECTROMETER_ENDING_REVOKED, act);
 }
 
+int spm_ownership_reclaim(struct spm_ownership *own,
+			  const struct spectrometer_reclaim *order, u64 now)
+{
+	struct spm_waiter *waiter;
+
+	if (!own->holders.count || order->serial != own->owner.serial)
+		return -ESRCH;
+	if (order->used_ns != own->owner.used_ns || own->programmer->run ||
+	    !list_empty(&own->queues.for_programmer.list))
+		return -EINPROGRESS;
+	if (is_faulted(own))
+		return -EIO;
+	list_for_each_entry(waiter, &own->queues.for_ownership.list, link) {
+		if (waiter->uid != own->owner.uid) {
+			own->heir = waiter->uid;
+			drop_all_holds(own, SPECTROMETER_ENDING_IDLE,
+				       SPM_ACT_OF_NOBODY(now));
+			return 0;
+		}
+	}
+	return -ESRCH;
+}
+
 void spm_ownership_settle(struct spm_ownership *own, u64 now)
 {
 	struct spm_programmer *prog = own->programmer;
@@ -454,6 +508,8 @@ void spm_ownership_settle(struct spm_ownership *own, u64 now)
 
 	if (prog->state == SPECTROMETER_ENDING)
 		spm_programmer_settle(prog, now);
+	else if (prog->run && now >= spm_programmer_deadline(prog))
+		spm_request_cooled(prog, now);
 	if (now >= own->quota.next_ns)
 		apply_limits(own, now);
 	if (has_expired(own))
@@ -461,10 +517,13 @@ void spm_ownership_settle(struct spm_ownership *own, u64 now)
 	if (prog->run)
 		return;
 
-	if (own->runner && prog->last_aborted)
-		spm_holders_await_reading(&own->holders, own->runner,
-					  prog->last_id, now);
-	own->runner = NULL;
+	if (own->runner)
+		finish_run(own, now);
+	if (own->in_use) {
+		own->in_use = false;
+		own->owner.used_ns = now;
+		publish(own);
+	}
 
 	/* A signal that comes with the denial must still find the holders. */
 	if (has_expired(own) && own->holders.count &&
@@ -488,8 +547,8 @@ void spm_ownership_settle(struct spm_ownership *own, u64 now)
 
 u64 spm_ownership_deadline(const struct spm_ownership *own)
 {
-	return min3(own->programmer->confirm_by_ns, own->quota.next_ns,
-		    spm_holders_signal_due(&own->holders));
+	return min3(spm_programmer_deadline(own->programmer),
+		    own->quota.next_ns, spm_holders_signal_due(&own->holders));
 }
 
 /* ---- Changes from above ---- */

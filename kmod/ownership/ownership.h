@@ -18,6 +18,7 @@
  * @owner_entry: the owner in @policy; NULL if no longer there
  * @holders: its processes
  * @runner: the holder whose run is in progress, or NULL
+ * @in_use: a run has begun since the owner's used_ns was set
  * @queues: those who wait
  * @quota: its progress towards its limits
  * @session: its labels
@@ -33,6 +34,7 @@ struct spm_ownership {
 	const struct spectrometer_user *owner_entry;
 	struct spm_holders holders;
 	struct spm_holder *runner;
+	bool in_use;
 	struct spm_queues queues;
 	struct spm_quota quota;
 	struct spm_session session;
@@ -70,6 +72,8 @@ void spm_ownership_exited(struct spm_ownership *own, struct spm_holder *holder,
 			  u64 now);
 int spm_ownership_hand_over(struct spm_ownership *own, uid_t heir,
 			    struct spm_act act);
+int spm_ownership_reclaim(struct spm_ownership *own,
+			  const struct spectrometer_reclaim *order, u64 now);
 /* Aborts any run. */
 void spm_ownership_revoke(struct spm_ownership *own, struct spm_act act);
 void spm_ownership_set_handle(struct spm_ownership *own, u64 handle,

@@ -21,12 +21,14 @@ static const u8 allowed[] = {
 	[SPM_NR(GET_TAG)] = ANYONE,
 	[SPM_NR(LIST)] = ANYONE,
 	[SPM_NR(SEEK_EVENTS)] = ANYONE,
+	[SPM_NR(GET_PROTECTION)] = ANYONE,
 
 	[SPM_NR(ACQUIRE)] = LISTED,
 	[SPM_NR(RELEASE)] = OWNER | DELISTED,
 	[SPM_NR(HANDOVER)] = OWNER,
 	[SPM_NR(REVOKE)] = SUPER,
 	[SPM_NR(SET_SESSION)] = SUPER,
+	[SPM_NR(INHIBIT)] = SUPER | ADMIN,
 
 	/* After the first, these reach only a run that the process began. */
 	[SPM_NR(RUN_BEGIN)] = LISTED,
@@ -34,6 +36,8 @@ static const u8 allowed[] = {
 	[SPM_NR(RUN_WRITE)] = OWNER | DELISTED,
 	[SPM_NR(RUN_TRACE)] = ANYONE,
 	[SPM_NR(RUN_INFO)] = ANYONE,
+	[SPM_NR(RUN_BREACH)] = ANYONE,
+	[SPM_NR(RUN_OPEN_GATE)] = ANYONE,
 
 	[SPM_NR(STOP)] = OWNER | DELISTED | SUPER | BYSTANDER,
 	[SPM_NR(ABORT)] = OWNER | DELISTED | SUPER | BYSTANDER,
@@ -49,6 +53,9 @@ static const u8 allowed[] = {
 	[SPM_NR(PLAYER_ORDER)] = ADMIN,
 	[SPM_NR(PLAYER_FETCH)] = ADMIN,
 	[SPM_NR(PLAYER_REPORT)] = ADMIN,
+	[SPM_NR(SET_PROTECTION)] = ADMIN,
+	[SPM_NR(RECLAIM)] = ADMIN,
+	[SPM_NR(KEEP_EVENTS)] = ADMIN,
 };
 
 static u8 allowed_roles(unsigned int call)

@@ -27,6 +27,32 @@ struct list_head *spm_queue_of_user(struct spm_queues *queues, uid_t uid)
 	return &queues->by_user[hash_32(uid, SPM_QUEUE_HASH_BITS)];
 }
 
+static bool has_place(struct spm_queues *queues, uid_t uid)
+{
+	const struct spm_waiter *waiter;
+
+	list_for_each_entry(waiter, spm_queue_of_user(queues, uid), by_user) {
+		if (waiter->uid == uid)
+			return true;
+	}
+	/* All who wait for the programmer are one user. */
+	waiter = list_first_entry_or_null(&queues->for_programmer.list,
+					  struct spm_waiter, link);
+	return waiter && waiter->uid == uid;
+}
+
+/* However many places one user takes, another can still have one. */
+bool spm_queue_has_room(struct spm_queues *queues,
+			const struct spm_waiter *waiter)
+{
+	/* One that has waited already only moves from one queue to the other. */
+	if (queues->count < SPECTROMETER_MAX_WAITERS || waiter->since_ns)
+		return true;
+	return queues->count <
+		       SPECTROMETER_MAX_WAITERS + SPECTROMETER_SPARE_WAITERS &&
+	       !has_place(queues, waiter->uid);
+}
+
 static struct spectrometer_event *report(struct spm_queues *queues,
 					 const struct spm_waiter *waiter,
 					 enum spectrometer_event_type type,

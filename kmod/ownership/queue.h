@@ -84,6 +84,8 @@ struct spm_queues {
 void spm_queues_init(struct spm_queues *queues, struct spm_events *events);
 struct pid *spm_waiter_pid(const struct spm_waiter *waiter);
 
+bool spm_queue_has_room(struct spm_queues *queues,
+			const struct spm_waiter *waiter);
 /* The caller has seen that there is room. */
 void spm_queue_enter(struct spm_queues *queues, struct spm_queue *queue,
 		     struct spm_waiter *waiter, u64 now);

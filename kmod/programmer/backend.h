@@ -19,6 +19,8 @@ struct spm_backend_host {
 	void (*triggered)(struct spm_backend_host *host);
 	/* The hardware is going away. */
 	void (*lost)(struct spm_backend_host *host);
+	/* The interlock is active (1), is not (0), or gives this error. */
+	void (*sensed)(struct spm_backend_host *host, int level);
 };
 
 /**
@@ -49,22 +51,14 @@ struct spm_backend_ops {
  * @ops: its kind
  * @config: as the administrator gave it
  * @abilities: what it can play
- * @limited_lines: those that have a longest on-time
  * @error: 0, or why it refuses runs
  */
 struct spm_backend {
 	const struct spm_backend_ops *ops;
 	struct spectrometer_backend_config config;
 	struct spectrometer_abilities abilities;
-	u64 limited_lines;
 	int error;
 };
-
-/* The lines with a longest on-time that are on in @outputs. */
-static inline u64 spm_limited_on(const struct spm_backend *backend, u64 outputs)
-{
-	return (outputs ^ backend->config.idle) & backend->limited_lines;
-}
 
 extern const struct spm_backend_ops spm_gpio_ops;
 

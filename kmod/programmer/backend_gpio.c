@@ -3,13 +3,14 @@
 #include <linux/delay.h>
 #include <linux/device.h>
 #include <linux/gpio/consumer.h>
-#include <linux/gpio/driver.h>
 #include <linux/gpio/machine.h>
 #include <linux/interrupt.h>
 #include <linux/mutex.h>
+#include <linux/panic_notifier.h>
 #include <linux/slab.h>
 
 #include "backend.h"
+#include "gpio_chip.h"
 
 #define OUTPUT_ID "output"
 #define TRIGGER_ID "trigger"
@@ -21,9 +22,9 @@
  * struct spm_gpio - the lines that the module has taken
  * @host: told of triggers, and of the chip's removal
  * @idle: the idle word
- * @chip: the device that provides the lines; a counted reference
- * @removal: tells when @chip is about to lose its driver
- * @lock: guards the rest; never held while @removal is (un)registered
+ * @chip: tells when the lines are about to go
+ * @panic: registered if they can be set without sleeping
+ * @lock: guards the rest
  * @outputs: NULL once they have been given back
  * @left_idle: whether they were idle then
  * @trigger: the input, or NULL
@@ -32,8 +33,8 @@
 struct spm_gpio {
 	struct spm_backend_host *host;
 	u64 idle;
-	struct device *chip;
-	struct notifier_block removal;
+	struct spm_chip_watch chip;
+	struct notifier_block panic;
 	struct mutex lock; /* see above */
 	struct gpio_descs *outputs;
 	bool left_idle;
@@ -44,11 +45,6 @@ struct spm_gpio {
 static u64 line_mask(const struct spectrometer_gpio_config *pins)
 {
 	return GENMASK_ULL(pins->nr_lines - 1, 0);
-}
-
-static bool is_zero(const void *bytes, size_t size)
-{
-	return !memchr_inv(bytes, 0, size);
 }
 
 static bool offsets_are_valid(const struct spectrometer_gpio_config *pins)
@@ -69,18 +65,16 @@ static bool offsets_are_valid(const struct spectrometer_gpio_config *pins)
 				return false;
 		}
 	}
-	return is_zero(pins->offsets + i,
-		       sizeof(pins->offsets) - i * sizeof(*pins->offsets));
+	return !memchr_inv(pins->offsets + i, 0,
+			   sizeof(pins->offsets) - i * sizeof(*pins->offsets));
 }
 
 static bool gpio_check(const struct spectrometer_backend_config *config)
 {
 	const struct spectrometer_gpio_config *pins = &config->gpio;
-	size_t length = strnlen(pins->chip, sizeof(pins->chip));
 
-	if (!length || length == sizeof(pins->chip) ||
-	    !is_zero(pins->chip + length, sizeof(pins->chip) - length) ||
-	    !pins->nr_lines || pins->nr_lines > SPECTROMETER_MAX_LINES ||
+	if (!spm_chip_label_is_valid(pins->chip) || !pins->nr_lines ||
+	    pins->nr_lines > SPECTROMETER_MAX_LINES ||
 	    pins->flags & ~(SPECTROMETER_GPIO_TRIGGER |
 			    SPECTROMETER_GPIO_TRIGGER_FALLING) ||
 	    pins->reserved)
@@ -144,43 +138,40 @@ static void give_back_lines(struct spm_gpio *gpio)
 	mutex_unlock(&gpio->lock);
 }
 
-/* This comes before the driver's remove(), while the lines still work. */
-static int chip_changed(struct notifier_block *block, unsigned long action,
-			void *device)
+static void chip_leaving(struct spm_chip_watch *watch)
 {
-	struct spm_gpio *gpio = container_of(block, struct spm_gpio, removal);
+	struct spm_gpio *gpio = container_of(watch, struct spm_gpio, chip);
 
-	if (action != BUS_NOTIFY_UNBIND_DRIVER || device != gpio->chip)
-		return NOTIFY_DONE;
 	give_back_lines(gpio);
 	gpio->host->lost(gpio->host);
+}
+
+/*
+ * The other CPUs have been stopped. One that was setting a line may hold the
+ * chip's own lock, and waiting for that would keep the host from rebooting.
+ */
+static int idle_at_panic(struct notifier_block *block, unsigned long action,
+			 void *unused)
+{
+	struct spm_gpio *gpio = container_of(block, struct spm_gpio, panic);
+	unsigned int i;
+
+	if (mutex_is_locked(&gpio->lock) || !gpio->outputs)
+		return NOTIFY_DONE;
+	for (i = 0; i < gpio->outputs->ndescs; i++)
+		gpiod_set_value(gpio->outputs->desc[i],
+				!!(gpio->idle & BIT_ULL(i)));
 	return NOTIFY_OK;
 }
 
-static int watch_chip(struct spm_gpio *gpio)
+static void watch_for_panic(struct spm_gpio *gpio)
 {
-	struct gpio_chip *provider = gpiod_to_chip(gpio->outputs->desc[0]);
-	struct device *chip;
-	int ret;
-
-	if (!provider)
-		return -ENODEV;
-	chip = provider->parent;
-
-	/* Without a device on a bus, the chip has no driver to lose. */
-	while (chip && !chip->bus)
-		chip = chip->parent;
-	if (!chip)
-		return 0;
-
-	gpio->chip = get_device(chip);
-	gpio->removal.notifier_call = chip_changed;
-	ret = bus_register_notifier(chip->bus, &gpio->removal);
-	if (ret) {
-		put_device(chip);
-		gpio->chip = NULL;
-	}
-	return ret;
+	if (gpiod_cansleep(gpio->outputs->desc[0]))
+		return;
+	gpio->panic.notifier_call = idle_at_panic;
+	/* Some notifiers never return. */
+	gpio->panic.priority = INT_MAX;
+	atomic_notifier_chain_register(&panic_notifier_list, &gpio->panic);
 }
 
 static irqreturn_t trigger_fired(int irq, void *data)
@@ -290,9 +281,7 @@ static int take_lines(struct spm_gpio *gpio,
 		ret = take_trigger(gpio, pins->flags);
 	gpiod_remove_lookup_table(lookup);
 	kfree(lookup);
-
-	/* That is gpiolib's way to say that no chip has this label yet. */
-	return ret == -EPROBE_DEFER ? -ENODEV : ret;
+	return spm_chip_error(ret);
 }
 
 static void gpio_close(void *hardware)
@@ -300,10 +289,10 @@ static void gpio_close(void *hardware)
 	struct spm_gpio *gpio = hardware;
 
 	give_back_lines(gpio);
-	if (gpio->chip) {
-		bus_unregister_notifier(gpio->chip->bus, &gpio->removal);
-		put_device(gpio->chip);
-	}
+	if (gpio->panic.notifier_call)
+		atomic_notifier_chain_unregister(&panic_notifier_list,
+						 &gpio->panic);
+	spm_chip_watch_stop(&gpio->chip);
 	mutex_destroy(&gpio->lock);
 	kfree(gpio);
 }
@@ -324,7 +313,12 @@ static void *gpio_open(const struct spectrometer_backend_config *config,
 	gpio->idle = config->idle;
 	mutex_init(&gpio->lock);
 
-	ret = take_lines(gpio, &config->gpio) ?: watch_chip(gpio);
+	ret = take_lines(gpio, &config->gpio);
+	if (!ret) {
+		watch_for_panic(gpio);
+		ret = spm_chip_watch_start(&gpio->chip, gpio->outputs->desc[0],
+					   chip_leaving);
+	}
 	if (ret) {
 		gpio_close(gpio);
 		return ERR_PTR(ret);

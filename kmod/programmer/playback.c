@@ -5,41 +5,16 @@
  * stands still before the start, in a pause and in a wait; it is the player
  * that sets it going, so the time it takes to wake shortens no state.
  */
-#include <linux/bitops.h>
-
 #include "playback.h"
 
 /* Bounds the time for which the lock is held, and interrupts are off. */
 #define STEPS_AT_ONCE 128
 
-static bool outputs_are_idle(const struct spm_programmer *prog)
+static void fail(struct spm_programmer *prog, enum spectrometer_cause cause,
+		 u64 now)
 {
-	return prog->outputs == prog->backend.config.idle;
-}
-
-/* Until when @outputs may last if set at @time, and which line says so. */
-static u64 on_time_deadline(const struct spm_programmer *prog, u64 outputs,
-			    u64 time, unsigned int *first_line)
-{
-	u64 already_on = spm_limited_on(&prog->backend, prog->outputs);
-	u64 lines = spm_limited_on(&prog->backend, outputs);
-	u64 first = SPM_NEVER;
-
-	for (; lines; lines &= lines - 1) {
-		unsigned int line = __ffs64(lines);
-		u64 deadline = min(prog->backend.config.max_on_ns[line],
-				   SPECTROMETER_MAX_DURATION_NS);
-
-		if (already_on & BIT_ULL(line))
-			deadline += prog->run->on_since_ns[line];
-		else
-			deadline += time;
-		if (deadline < first) {
-			first = deadline;
-			*first_line = line;
-		}
-	}
-	return first;
+	spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR, cause,
+			   SPM_ACT_OF_NOBODY(now));
 }
 
 static void fail_on_time(struct spm_programmer *prog, unsigned int line,
@@ -47,75 +22,53 @@ static void fail_on_time(struct spm_programmer *prog, unsigned int line,
 {
 	prog->run->info.line = line;
 	prog->run->info.limit_ns = prog->backend.config.max_on_ns[line];
-	spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR,
-			   SPECTROMETER_CAUSE_ON_TIME, SPM_ACT_OF_NOBODY(now));
-}
-
-static void show_step(struct spm_programmer *prog, u64 time)
-{
-	struct spm_run *run = prog->run;
-	u64 rising = spm_limited_on(&prog->backend, run->step.outputs) &
-		     ~spm_limited_on(&prog->backend, prog->outputs);
-
-	for (; rising; rising &= rising - 1)
-		run->on_since_ns[__ffs64(rising)] = time;
-	spm_programmer_set_outputs(prog, run->step.outputs, time);
-}
-
-static void run_clock(struct spm_run *run, u64 time, u64 duration_ns)
-{
-	run->clock_runs = true;
-	run->began_ns = time;
-	run->due_ns = time + duration_ns;
-	run->info.played_at_ns = time;
-}
-
-static void carry_out_request(struct spm_programmer *prog,
-			      enum spectrometer_cause cause, u64 now)
-{
-	struct spm_run *run = prog->run;
-	struct spm_act act = { .now = now, .uid = run->requester };
-
-	if (run->info.request == SPECTROMETER_REQUEST_STOP) {
-		spm_programmer_end(prog, SPECTROMETER_RESULT_HALTED, cause,
-				   act);
-		return;
-	}
-	run->info.request = SPECTROMETER_REQUEST_NONE;
-	spm_programmer_set_outputs(prog, prog->backend.config.idle,
-				   spm_programmer_stop_clock(prog, now));
-	spm_programmer_set_state(prog, SPECTROMETER_PAUSED, act);
+	fail(prog, SPECTROMETER_CAUSE_ON_TIME, now);
 }
 
 /* Returns false if a stop or pause has taken effect at the state's end. */
 static bool finish_state(struct spm_programmer *prog, u64 now)
 {
-	enum spectrometer_cause cause = SPECTROMETER_CAUSE_NONE;
 	struct spm_run *run = prog->run;
-	struct spectrometer_run_info *info = &run->info;
 	u8 met = run->step.conditions;
 
-	info->scans += !!(met & SPECTROMETER_COND_SCAN);
-	info->experiments += !!(met & SPECTROMETER_COND_EXPERIMENT);
+	run->info.scans += !!(met & SPECTROMETER_COND_SCAN);
+	run->info.experiments += !!(met & SPECTROMETER_COND_EXPERIMENT);
 
-	if (info->conditional && (met & info->conditions) == info->conditions &&
-	    info->request != SPECTROMETER_REQUEST_STOP) {
-		cause = SPECTROMETER_CAUSE_CONDITION;
-		run->requester = info->uid;
-		info->request = info->conditional;
-		info->conditional = SPECTROMETER_REQUEST_NONE;
-		info->conditions = 0;
-	}
-	if (!info->request)
+	/* What a pause or a gate resumes is nothing, leading to the next state. */
+	run->step = (struct spm_step){ .outputs = run->idle };
+	if (!spm_request_is_due(run, met))
 		return true;
-
-	/* What a pause resumes is nothing, leading to the next state. */
-	run->step = (struct spm_step){ .outputs = prog->backend.config.idle };
-	carry_out_request(prog, cause, now);
+	spm_request_carry_out(prog, now);
 	return false;
 }
 
-/* Returns false if there is no next step, and the run has therefore ended. */
+static bool is_played_out(const struct spm_run *run)
+{
+	struct spm_stepper stepper = run->stepper;
+	enum spm_stepped stepped;
+	struct spm_step step;
+
+	stepped = spm_stepper_next(&stepper, run->memory, &step);
+	return stepped == SPM_ENDED ||
+	       (stepped == SPM_HUNGRY && run->complete &&
+		!spm_ring_used(&run->fifo_ring));
+}
+
+/* The last gate has nothing behind it to hold back. */
+static bool pass_gate(struct spm_programmer *prog, u64 now)
+{
+	struct spm_run *run = prog->run;
+
+	if (!run->info.shut_gates || is_played_out(run))
+		return true;
+	if (run->flags & SPECTROMETER_BEGIN_EXACT)
+		fail(prog, SPECTROMETER_CAUSE_OVERRUN, now);
+	else
+		run->held_ns = spm_run_stop_clock(run, now);
+	return false;
+}
+
+/* Returns false if there is no next step, and the run is therefore ending. */
 static bool fetch_step(struct spm_programmer *prog, u64 now)
 {
 	struct spm_run *run = prog->run;
@@ -134,35 +87,43 @@ static bool fetch_step(struct spm_programmer *prog, u64 now)
 	if (stepped == SPM_STEPPED)
 		return true;
 
-	if (stepped == SPM_ENDED || run->complete)
+	if (stepped == SPM_ENDED || run->complete) {
 		spm_programmer_end(prog, SPECTROMETER_RESULT_COMPLETED,
 				   SPECTROMETER_CAUSE_NONE,
 				   SPM_ACT_OF_NOBODY(now));
-	else
-		spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR,
-				   SPECTROMETER_CAUSE_UNDERRUN,
-				   SPM_ACT_OF_NOBODY(now));
+		return false;
+	}
+	spm_request_fail(prog, SPECTROMETER_CAUSE_UNDERRUN, now);
+	if (spm_programmer_is_live(prog))
+		spm_request_carry_out(prog, now);
 	return false;
 }
 
-/* A step that would outlast an on-time limit is not begun at all. */
+/*
+ * A wait can lengthen an on-time that the judge has accepted. A step that would
+ * outlast the limit is not begun at all.
+ */
 static void begin_step(struct spm_programmer *prog, u64 now)
 {
 	struct spm_run *run = prog->run;
 	u64 time = run->due_ns;
 	unsigned int line;
 
-	if (on_time_deadline(prog, run->step.outputs, time, &line) <
+	if (spm_programmer_on_time_ends(prog, run->step.outputs, time, &line) <
 	    time + run->step.duration_ns) {
 		fail_on_time(prog, line, now);
 		return;
 	}
-	show_step(prog, time);
+	spm_programmer_set_outputs(prog, run->step.outputs, time);
 	run->info.played_ns += time - run->began_ns;
-	run_clock(run, time, run->step.duration_ns);
+	spm_run_start_clock(run, time, run->step.duration_ns);
 
+	if (run->step.gate) {
+		spm_run_count_gates(run, run->info.gates + 1, 0);
+		spm_programmer_wake_users(prog);
+	}
 	if (!run->step.duration_ns && !run->pretriggered) {
-		spm_programmer_stop_clock(prog, time);
+		spm_run_stop_clock(run, time);
 		run->awaits_trigger = true;
 		spm_programmer_set_state(prog, SPECTROMETER_WAITING,
 					 SPM_ACT_OF_NOBODY(now));
@@ -170,15 +131,20 @@ static void begin_step(struct spm_programmer *prog, u64 now)
 	run->pretriggered = false;
 
 	/* A request that came during a strobe need not sit out an idle rest. */
-	if (run->info.request && outputs_are_idle(prog)) {
-		spm_programmer_stop_clock(prog, time);
-		carry_out_request(prog, SPECTROMETER_CAUSE_NONE, now);
+	if (run->info.request && prog->outputs == run->idle) {
+		spm_run_stop_clock(run, time);
+		spm_request_carry_out(prog, now);
 	}
 }
 
 static void take_step(struct spm_programmer *prog, u64 now)
 {
-	if (!prog->run->step.rest_ns && !finish_state(prog, now))
+	struct spm_run *run = prog->run;
+
+	if (run->ramping && spm_request_ramp(prog, now))
+		return;
+	if (!run->step.rest_ns &&
+	    !(finish_state(prog, now) && pass_gate(prog, now)))
 		return;
 	if (fetch_step(prog, now))
 		begin_step(prog, now);
@@ -216,17 +182,30 @@ void spm_playback_note_lateness(struct spm_programmer *prog, u64 late_ns,
 	}
 }
 
+/* A shut gate holds the run until it would be later than it allows. */
+static u64 hold_ends(const struct spm_run *run)
+{
+	if (!run->max_late_ns)
+		return SPM_NEVER;
+	return run->held_ns + 1 +
+	       min(run->max_late_ns, SPECTROMETER_MAX_DURATION_NS);
+}
+
 u64 spm_playback_due(const struct spm_programmer *prog)
 {
+	const struct spm_run *run = prog->run;
 	unsigned int line;
 
 	if (prog->backend.ops->external)
 		return SPM_NEVER;
 	if (prog->state == SPECTROMETER_WAITING)
-		return on_time_deadline(prog, prog->outputs, 0, &line);
+		return spm_programmer_on_time_ends(prog, prog->outputs, 0,
+						   &line);
 	if (prog->state != SPECTROMETER_RUNNING)
 		return SPM_NEVER;
-	return prog->run->clock_runs ? prog->run->due_ns : 0;
+	if (run->held_ns && run->info.shut_gates)
+		return hold_ends(run);
+	return run->clock_runs ? run->due_ns : 0;
 }
 
 static u64 take_due_steps(struct spm_programmer *prog, u64 now)
@@ -236,7 +215,8 @@ static u64 take_due_steps(struct spm_programmer *prog, u64 now)
 	u64 before, due;
 
 	for (i = 0; i < STEPS_AT_ONCE; i++) {
-		if (prog->state != SPECTROMETER_RUNNING || run->due_ns > now)
+		if (prog->state != SPECTROMETER_RUNNING || !run->clock_runs ||
+		    run->due_ns > now)
 			break;
 		before = prog->outputs;
 		due = run->due_ns;
@@ -262,116 +242,22 @@ u64 spm_playback_advance(struct spm_programmer *prog, u64 now)
 	if (spm_playback_due(prog) > now)
 		return 0;
 
+	if (run->held_ns)
+		spm_playback_note_lateness(prog, now - run->held_ns, now);
+	run->held_ns = 0;
+
 	if (prog->state == SPECTROMETER_WAITING) {
-		u64 limit = on_time_deadline(prog, prog->outputs, 0, &line);
+		u64 limit = spm_programmer_on_time_ends(prog, prog->outputs, 0,
+							&line);
 
 		/* The trace has the return to idle as it was scheduled. */
-		run_clock(run, limit, 0);
+		spm_run_start_clock(run, limit, 0);
 		fail_on_time(prog, line, now);
-	} else {
+	} else if (prog->state == SPECTROMETER_RUNNING) {
 		if (!run->clock_runs)
-			run_clock(run, now, run->left_ns);
+			spm_run_start_clock(run, now, run->left_ns);
 		edge_due = take_due_steps(prog, now);
 	}
 	spm_programmer_publish(prog);
 	return edge_due;
-}
-
-static void note_request(struct spm_programmer *prog,
-			 enum spectrometer_request request, u32 conditions,
-			 struct spm_act act)
-{
-	struct spectrometer_event *event;
-
-	spm_programmer_publish(prog);
-	event = spm_event_add(prog->events, SPECTROMETER_EVENT_REQUEST, act);
-	event->code = request;
-	event->detail = conditions;
-}
-
-int spm_playback_request(struct spm_programmer *prog,
-			 enum spectrometer_request request, struct spm_act act)
-{
-	struct spm_run *run = prog->run;
-	bool can_time = run->can.features & SPECTROMETER_CAN_PAUSE;
-	bool pause = request == SPECTROMETER_REQUEST_PAUSE;
-
-	if (pause && !can_time)
-		return -EOPNOTSUPP;
-	if (run->info.request == request ||
-	    run->info.request == SPECTROMETER_REQUEST_STOP ||
-	    (pause && prog->state == SPECTROMETER_PAUSED))
-		return 0;
-
-	run->info.request = request;
-	run->requester = act.uid;
-	note_request(prog, request, 0, act);
-
-	/* A run that is still being loaded pauses before its first state. */
-	if (pause && !run->started)
-		return 0;
-	if (prog->state != SPECTROMETER_RUNNING || !can_time ||
-	    outputs_are_idle(prog)) {
-		carry_out_request(prog, SPECTROMETER_CAUSE_NONE, act.now);
-		spm_programmer_call_player(prog);
-	}
-	return 0;
-}
-
-int spm_playback_set_condition(struct spm_programmer *prog,
-			       enum spectrometer_request request,
-			       u32 conditions, struct spm_act act)
-{
-	struct spm_run *run = prog->run;
-
-	if (request && !(run->can.features & SPECTROMETER_CAN_PAUSE))
-		return -EOPNOTSUPP;
-	if (run->info.conditional == request &&
-	    run->info.conditions == conditions)
-		return 0;
-	run->info.conditional = request;
-	run->info.conditions = conditions;
-	note_request(prog, request, conditions, act);
-	return 0;
-}
-
-static void resume(struct spm_programmer *prog, struct spm_act act)
-{
-	struct spm_run *run = prog->run;
-
-	run->info.played_at_ns = act.now;
-	if (run->awaits_trigger)
-		spm_programmer_set_state(prog, SPECTROMETER_WAITING, act);
-	else
-		spm_programmer_set_state(prog, SPECTROMETER_RUNNING, act);
-	spm_programmer_call_player(prog);
-}
-
-int spm_playback_continue(struct spm_programmer *prog, struct spm_act act)
-{
-	struct spm_run *run = prog->run;
-
-	if (run->info.request == SPECTROMETER_REQUEST_PAUSE) {
-		run->info.request = SPECTROMETER_REQUEST_NONE;
-		note_request(prog, SPECTROMETER_REQUEST_NONE, 0, act);
-		spm_programmer_wake_users(prog);
-		return 0;
-	}
-	if (prog->state != SPECTROMETER_PAUSED)
-		return -ENOMSG;
-	show_step(prog, act.now);
-	resume(prog, act);
-	return 0;
-}
-
-int spm_playback_trigger(struct spm_programmer *prog, struct spm_act act)
-{
-	if (!(prog->run->can.features & SPECTROMETER_CAN_TRIGGER))
-		return -EOPNOTSUPP;
-	if (prog->state != SPECTROMETER_WAITING)
-		return -ENOMSG;
-	prog->run->triggers++;
-	prog->run->awaits_trigger = false;
-	resume(prog, act);
-	return 0;
 }

@@ -2,7 +2,7 @@
 #ifndef SPM_PLAYBACK_H
 #define SPM_PLAYBACK_H
 
-#include "programmer.h"
+#include "requests.h"
 
 /* All of these take the instrument's lock as held. */
 
@@ -17,14 +17,5 @@ u64 spm_playback_due(const struct spm_programmer *prog);
 /* An edge has come this late. */
 void spm_playback_note_lateness(struct spm_programmer *prog, u64 late_ns,
 				u64 now);
-
-/* What users ask of a live run */
-int spm_playback_request(struct spm_programmer *prog,
-			 enum spectrometer_request request, struct spm_act act);
-int spm_playback_set_condition(struct spm_programmer *prog,
-			       enum spectrometer_request request,
-			       u32 conditions, struct spm_act act);
-int spm_playback_continue(struct spm_programmer *prog, struct spm_act act);
-int spm_playback_trigger(struct spm_programmer *prog, struct spm_act act);
 
 #endif

@@ -78,16 +78,11 @@ void spm_programmer_configure(struct spm_programmer *prog,
 			      const struct spectrometer_backend_config *config)
 {
 	struct spm_backend *backend = &prog->backend;
-	unsigned int line;
 
 	backend->ops = ops;
 	backend->config = *config;
 	backend->error = -ENODEV;
-	backend->limited_lines = 0;
-	for (line = 0; line < SPECTROMETER_MAX_LINES; line++) {
-		if (config->max_on_ns[line])
-			backend->limited_lines |= BIT_ULL(line);
-	}
+	spm_rules_set_limits(&prog->rules, config);
 	prog->outputs = config->idle;
 	prog->driven = config->idle;
 	prog->unsure = true;
@@ -144,25 +139,22 @@ void spm_programmer_set_state(struct spm_programmer *prog,
 void spm_programmer_set_outputs(struct spm_programmer *prog, u64 outputs,
 				u64 time)
 {
+	struct spm_run *run = prog->run;
+
 	if (outputs == prog->outputs)
 		return;
 	prog->outputs = outputs;
 	if (!prog->backend.ops->drive)
 		prog->driven = outputs;
-	spm_run_record_edge(prog->run, time, outputs);
+	spm_lines_set(&run->lines, (outputs ^ run->idle) & run->ruled, time);
+	spm_run_record_edge(run, time, outputs);
 }
 
-u64 spm_programmer_stop_clock(struct spm_programmer *prog, u64 now)
+u64 spm_programmer_on_time_ends(const struct spm_programmer *prog, u64 outputs,
+				u64 time, unsigned int *line)
 {
-	struct spm_run *run = prog->run;
-
-	if (!run->clock_runs)
-		return now;
-	now = min(now, run->due_ns);
-	run->clock_runs = false;
-	run->left_ns = run->due_ns - now;
-	run->info.played_ns += now - run->began_ns;
-	return now;
+	return spm_lines_deadline(&prog->run->lines, &prog->rules,
+				  outputs ^ prog->rules.idle, time, line);
 }
 
 int spm_programmer_vet(const struct spm_programmer *prog,
@@ -175,7 +167,7 @@ int spm_programmer_vet(const struct spm_programmer *prog,
 	if (run->flags & SPECTROMETER_BEGIN_TRACE &&
 	    !(prog->backend.abilities.features & SPECTROMETER_CAN_TRACE))
 		return -EOPNOTSUPP;
-	return 0;
+	return spm_programmer_is_inhibited(prog) ? -ESHUTDOWN : 0;
 }
 
 static struct spectrometer_event *
@@ -198,35 +190,73 @@ void spm_programmer_begin(struct spm_programmer *prog, struct spm_run *run,
 	kref_get(&run->ref);
 	run->can = prog->backend.abilities;
 	run->info.id = ++prog->last_id;
-	run->step.outputs = prog->backend.config.idle;
+	run->idle = prog->rules.idle;
+	run->ruled = prog->rules.limited | prog->rules.named;
+	run->step.outputs = run->idle;
 	prog->run = run;
 	spm_programmer_publish(prog);
 	add_run_event(prog, SPECTROMETER_EVENT_RUN_BEGAN, act);
 	spm_programmer_set_state(prog, SPECTROMETER_LOADING, act);
 }
 
+bool spm_programmer_cool(struct spm_programmer *prog, u64 time, u64 now)
+{
+	struct spectrometer_run_info *info = &prog->run->info;
+	struct spectrometer_event *event;
+
+	if (time > now && !info->cooling_until_ns) {
+		event = spm_event_add(prog->events, SPECTROMETER_EVENT_COOLING,
+				      SPM_ACT_OF_NOBODY(now));
+		event->value = time - now;
+		spm_programmer_wake_users(prog);
+	}
+	info->cooling_until_ns = time > now ? time : 0;
+	spm_programmer_publish(prog);
+	return time > now;
+}
+
+void spm_programmer_start(struct spm_programmer *prog, struct spm_act act)
+{
+	bool external = prog->backend.ops->external;
+	struct spm_run *run = prog->run;
+
+	if (run->judging &&
+	    spm_programmer_cool(prog,
+				spm_heat_allows_start(&prog->heat, &prog->rules,
+						      run->judging->warmths,
+						      external),
+				act.now))
+		return;
+
+	run->started = true;
+	/* An external player's run is LOADING until it reports otherwise. */
+	if (!external) {
+		run->info.played_at_ns = act.now;
+		spm_programmer_set_state(prog, SPECTROMETER_RUNNING, act);
+	}
+	spm_programmer_call_player(prog);
+}
+
 void spm_programmer_fed(struct spm_programmer *prog, u32 count, u32 flags,
 			struct spm_act act)
 {
 	struct spm_run *run = prog->run;
-	bool full;
 
 	run->fifo_ring.head += count;
 	run->complete = flags & SPECTROMETER_WRITE_LAST;
-	if (run->started)
+	if (run->started) {
+		if (prog->backend.ops->external)
+			spm_programmer_call_player(prog);
 		return;
-
-	full = spm_ring_used(&run->fifo_ring) == SPECTROMETER_FIFO_STATES;
-	if (prog->backend.ops->external) {
-		/* It is LOADING until the player reports otherwise. */
-		run->started = run->complete;
-	} else if (run->complete || full || flags & SPECTROMETER_WRITE_START) {
-		run->started = true;
-		run->info.played_at_ns = act.now;
-		spm_programmer_set_state(prog, SPECTROMETER_RUNNING, act);
 	}
-	if (run->started)
-		spm_programmer_call_player(prog);
+
+	if (run->complete ||
+	    (run->can.features & SPECTROMETER_CAN_STREAM &&
+	     (flags & SPECTROMETER_WRITE_START ||
+	      spm_ring_used(&run->fifo_ring) == SPECTROMETER_FIFO_STATES)))
+		run->ready = true;
+	if (run->ready)
+		spm_programmer_start(prog, act);
 }
 
 /* Whether hardware may be playing, so that idle outputs need confirming. */
@@ -247,7 +277,7 @@ void spm_programmer_end(struct spm_programmer *prog,
 	if (!spm_programmer_is_live(prog))
 		return;
 
-	time = spm_programmer_stop_clock(prog, act.now);
+	time = spm_run_stop_clock(run, act.now);
 	spm_programmer_set_outputs(prog, prog->backend.config.idle, time);
 	if (run->info.started_ns)
 		run->info.elapsed_ns = time - run->info.started_ns;
@@ -255,6 +285,9 @@ void spm_programmer_end(struct spm_programmer *prog,
 	run->info.request = SPECTROMETER_REQUEST_NONE;
 	run->info.conditional = SPECTROMETER_REQUEST_NONE;
 	run->info.conditions = 0;
+	run->info.cooling_until_ns = 0;
+	if (run->declined)
+		memset(run->info.message, 0, sizeof(run->info.message));
 	run->verdict = result;
 	run->info.cause = cause;
 
@@ -270,6 +303,24 @@ void spm_programmer_end(struct spm_programmer *prog,
 	spm_programmer_call_player(prog);
 }
 
+static void keep_heat(struct spm_programmer *prog, u64 now)
+{
+	struct spm_run *run = prog->run;
+	bool whole = run->verdict == SPECTROMETER_RESULT_COMPLETED;
+
+	if (run->started && run->info.cause != SPECTROMETER_CAUSE_REFUSED)
+		spm_heat_add_run(&prog->heat, &prog->rules,
+				 run->judging ? run->judging->warmths : NULL,
+				 whole ? run->info.started_ns : 0, now);
+}
+
+/* A signal would only spoil the core dump of a process that is dying. */
+static bool was_aborted(const struct spm_run *run)
+{
+	return run->verdict == SPECTROMETER_RESULT_ABORTED &&
+	       run->info.cause != SPECTROMETER_CAUSE_DIED;
+}
+
 static void hand_out_result(struct spm_programmer *prog, u64 now)
 {
 	struct spectrometer_status *status =
@@ -278,6 +329,7 @@ static void hand_out_result(struct spm_programmer *prog, u64 now)
 	struct spm_act act = { .now = now, .uid = run->info.ended_by };
 	struct spectrometer_event *event;
 
+	keep_heat(prog, now);
 	run->info.result = run->verdict;
 	run->info.state_ends_ns = 0;
 	event = add_run_event(prog, SPECTROMETER_EVENT_RUN_ENDED, act);
@@ -299,9 +351,10 @@ void spm_programmer_confirm(struct spm_programmer *prog, u64 now)
 	if (!spm_programmer_wants_idle(prog))
 		return;
 	if (prog->run) {
-		prog->last_aborted = prog->run->verdict ==
-				     SPECTROMETER_RESULT_ABORTED;
+		prog->last_aborted = was_aborted(prog->run);
 		hand_out_result(prog, now);
+	} else {
+		spm_heat_assume_worst(&prog->heat, &prog->rules, now);
 	}
 	spm_programmer_set_state(prog, SPECTROMETER_IDLE,
 				 SPM_ACT_OF_NOBODY(now));
@@ -315,8 +368,7 @@ void spm_programmer_fault(struct spm_programmer *prog,
 	if (run) {
 		spm_programmer_end(prog, SPECTROMETER_RESULT_ERROR, cause,
 				   SPM_ACT_OF_NOBODY(now));
-		prog->last_aborted = run->verdict ==
-				     SPECTROMETER_RESULT_ABORTED;
+		prog->last_aborted = was_aborted(run);
 		run->verdict = SPECTROMETER_RESULT_ERROR;
 		run->info.cause = cause;
 		hand_out_result(prog, now);

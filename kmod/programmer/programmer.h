@@ -15,10 +15,13 @@
  * @state: enum spectrometer_programmer
  * @run: the run in progress, from LOADING to ENDING; a counted reference
  * @last_id: of the newest run
- * @last_aborted: the run that ended last was aborted
+ * @last_aborted: the run that ended last was aborted, and its process lives
  * @spent: ended runs whose reference is to be put once the lock is dropped
  * @confirm_by_ns: when ENDING turns into FAULTED; otherwise SPM_NEVER
  * @backend: the back end in use
+ * @rules: about its lines; they change only between runs
+ * @heat: what earlier runs count against them
+ * @interlock: the input that is watched, as the administrator gave it
  * @outputs: what the outputs should be
  * @driven: what they were last set to
  * @unsure: and that failed
@@ -27,6 +30,7 @@
  * @external: likewise, the poll queue of the external player; NULL for none
  * @users: calls that sleep until the state changes, or the run's buffers move
  * @suspending: the host is, so no run may begin
+ * @rewiring: the interlock is being changed, which inhibits for that moment
  */
 struct spm_programmer {
 	struct spm_events *events;
@@ -37,6 +41,9 @@ struct spm_programmer {
 	struct list_head spent;
 	u64 confirm_by_ns;
 	struct spm_backend backend;
+	struct spm_rules rules;
+	struct spm_heat heat;
+	struct spectrometer_interlock interlock;
 	u64 outputs;
 	u64 driven;
 	bool unsure;
@@ -45,6 +52,7 @@ struct spm_programmer {
 	struct wait_queue_head *external;
 	struct wait_queue_head users;
 	bool suspending;
+	bool rewiring;
 };
 
 /* Whether there is a run that nothing has ended yet. */
@@ -58,6 +66,32 @@ static inline bool spm_programmer_wants_idle(const struct spm_programmer *prog)
 {
 	return prog->state == SPECTROMETER_ENDING ||
 	       prog->state == SPECTROMETER_FAULTED;
+}
+
+/* The status page has the only copy. */
+static inline const struct spectrometer_inhibit *
+spm_programmer_inhibit(const struct spm_programmer *prog)
+{
+	return &prog->events->page->status->inhibit;
+}
+
+static inline bool
+spm_programmer_is_inhibited(const struct spm_programmer *prog)
+{
+	return spm_programmer_inhibit(prog)->flags || prog->rewiring;
+}
+
+static inline bool spm_programmer_is_free(const struct spm_programmer *prog)
+{
+	return !prog->run && !spm_programmer_is_inhibited(prog);
+}
+
+/* When time alone next changes something, a player's schedule apart. */
+static inline u64 spm_programmer_deadline(const struct spm_programmer *prog)
+{
+	if (prog->run && prog->run->info.cooling_until_ns)
+		return prog->run->info.cooling_until_ns;
+	return prog->confirm_by_ns;
 }
 
 /* It starts idle, on the simulator. */
@@ -76,7 +110,7 @@ void spm_programmer_declare(struct spm_programmer *prog,
 void spm_programmer_withdraw(struct spm_programmer *prog, int error,
 			     struct spm_act act);
 
-/* Returns why the run could not begin even if the programmer were free. */
+/* Returns why the run could not begin even if no other were in progress. */
 int spm_programmer_vet(const struct spm_programmer *prog,
 		       const struct spm_run *run);
 void spm_programmer_begin(struct spm_programmer *prog, struct spm_run *run,
@@ -84,6 +118,10 @@ void spm_programmer_begin(struct spm_programmer *prog, struct spm_run *run,
 /* The run's process has put @count states in the FIFO, with these flags. */
 void spm_programmer_fed(struct spm_programmer *prog, u32 count, u32 flags,
 			struct spm_act act);
+/* Starts a run that is ready, unless it must wait for the rules' sake. */
+void spm_programmer_start(struct spm_programmer *prog, struct spm_act act);
+/* Returns whether @time is still to come. If so, the run waits until then. */
+bool spm_programmer_cool(struct spm_programmer *prog, u64 time, u64 now);
 
 /*
  * A run ends in two steps. The first settles the result, and calls for idle
@@ -105,8 +143,9 @@ void spm_programmer_set_state(struct spm_programmer *prog,
 			      struct spm_act act);
 void spm_programmer_set_outputs(struct spm_programmer *prog, u64 outputs,
 				u64 time);
-/* Counts the time played so far, and returns the time on the run's schedule. */
-u64 spm_programmer_stop_clock(struct spm_programmer *prog, u64 now);
+/* Until when @outputs may last if set at @time, and which line says so. */
+u64 spm_programmer_on_time_ends(const struct spm_programmer *prog, u64 outputs,
+				u64 time, unsigned int *line);
 void spm_programmer_call_player(struct spm_programmer *prog);
 void spm_programmer_wake_users(struct spm_programmer *prog);
 void spm_programmer_publish(struct spm_programmer *prog);

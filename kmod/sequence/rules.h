@@ -23,9 +23,9 @@
 #define SPM_LINE(number) (1ULL << (number))
 
 /* Sets @line to each line in @lines, which it uses up. */
-#define spm_for_each_line(line, lines)                          \
+#define spm_for_each_line(line, lines)                            \
 	for (; (lines) && ((line) = spm_first_line(lines), true); \
-	     (lines) &= (lines) - 1)
+	     (lines) &= (lines)-1)
 
 /**
  * struct spm_rules - all the rules in force
@@ -66,8 +66,7 @@ static inline __u64 spm_lines_set(struct spm_lines *lines, __u64 on, __u64 time)
 	__u64 changed = lines->on ^ on, rest = changed;
 	unsigned int line;
 
-	spm_for_each_line(line, rest)
-		lines->since[line] = time;
+	spm_for_each_line(line, rest) lines->since[line] = time;
 	lines->on = on;
 	return changed;
 }

@@ -85,7 +85,8 @@ static void try_bad_numbers(const struct scene *scene, struct stage *stage)
 	char *argument = (char *)stage->argument;
 
 	expect(scene, stage, -EINVAL,
-	       call(stage->caller, resized(number, size - 8), argument),
+	       call(stage->caller,
+		    resized(number, (scene->first_size ?: size) - 8), argument),
 	       "a short argument");
 	expect(scene, stage, -ENOTTY,
 	       call(stage->caller, number ^ IOC_INOUT, argument),

@@ -155,6 +155,28 @@ TEST_F(device, a_slow_reader_is_told_how_many_it_missed)
 	ASSERT_EQ(SPECTROMETER_KEPT_EVENTS, received);
 }
 
+TEST_F(device, more_events_can_be_kept_and_none_is_lost_in_the_move)
+{
+	const int owned = SPECTROMETER_KEPT_EVENTS / 4, rounds = 3 * owned;
+	struct actor *user = spawn(NMR1);
+	struct spectrometer_event event;
+	int received = 0;
+
+	for (int i = 0; i < rounds; i++) {
+		if (i == owned)
+			ASSERT_EQ(0, CALL(SELF, KEEP_EVENTS, 4 * rounds));
+		ASSERT_EQ(0, CALL(user, ACQUIRE) | CALL(user, RELEASE));
+	}
+	while ((event = next_event()).type)
+		received += !event.missed && !event.spare;
+	ASSERT_EQ(4 * rounds, received);
+	ASSERT_EQ(-EINVAL,
+		  CALL(SELF, KEEP_EVENTS, SPECTROMETER_MAX_KEPT_EVENTS + 1));
+	/* Nothing else lowers the number again. */
+	dismiss_actors();
+	reload_module();
+}
+
 static long job_be_refused(long times)
 {
 	while (times--)

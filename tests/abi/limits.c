@@ -62,15 +62,21 @@ TEST_F(device, the_holder_after_the_last_is_refused)
 	ASSERT_EQ(1, legacy_slots(extra->pid));
 }
 
-TEST_F(device, the_waiter_after_the_last_is_refused)
+TEST_F(device, a_user_who_fills_the_queue_leaves_others_one_place_each)
 {
 	struct actor *holder = spawn_loader(NMR1), *extra = spawn(NMR3);
 	struct actor *crowd = spawn_crowd(NMR2, SPECTROMETER_MAX_WAITERS);
+	struct actor *queued = spawn(NMR1);
 
 	AWAIT(status().waiters == SPECTROMETER_MAX_WAITERS);
-	ASSERT_EQ(-ENOBUFS, CALL(extra, ACQUIRE, .wait_ns = FOREVER));
+	ASSERT_EQ(-ENOBUFS, CALL(spawn(NMR2), ACQUIRE, .wait_ns = FOREVER));
+	QUEUE(extra, ACQUIRE, .wait_ns = FOREVER);
+	ASSERT_EQ(-ENOBUFS, CALL(spawn(NMR3), ACQUIRE, .wait_ns = FOREVER));
+	ASSERT_EQ(-EINTR, interrupt(extra));
+	QUEUE(queued, RUN_BEGIN, .claim.wait_ns = FOREVER);
 	ASSERT_EQ(-ENOBUFS,
 		  CALL(spawn(NMR1), RUN_BEGIN, .claim.wait_ns = FOREVER));
+	slay(queued, SIGKILL);
 	ASSERT_EQ(-EBUSY, CALL(extra, ACQUIRE));
 	ASSERT_EQ(SPECTROMETER_MAX_WAITERS,
 		  list(SELF, SPECTROMETER_LIST_QUEUE).count);

@@ -139,6 +139,30 @@ static void do_reload(int process)
 	unlist(model.unlisted);
 }
 
+static void do_inhibit(int process)
+{
+	bool inhibits = !random_below(4);
+
+	expect(model_inhibit(&model, process, inhibits),
+	       CALL(actors[process], INHIBIT, .reason = { inhibits ? 'x' : 0 },
+		    .flags = inhibits ? SPECTROMETER_INHIBIT_COMMAND : 0));
+}
+
+static void do_reclaim(int process __attribute__((unused)))
+{
+	struct spectrometer_owner seen = status().owner;
+
+	expect(model_reclaim(&model),
+	       CALL(SELF, RECLAIM, seen.serial, seen.used_ns));
+}
+
+/* Always a new rule, about a line that no run uses */
+static void do_change_rules(int process __attribute__((unused)))
+{
+	expect(model_change_rules(&model),
+	       SET_RULES(DUTY(9, step.number + 1, HOUR)));
+}
+
 static void do_exec(int process)
 {
 	expect(0, perform(actors[process], job_exec, 0));
@@ -204,6 +228,9 @@ static const struct operation {
 	OPERATION(trigger, 10, A_FREE_ONE),
 	OPERATION(hand_over, 16, A_FREE_ONE),
 	OPERATION(revoke, 12, A_FREE_ONE),
+	OPERATION(inhibit, 20, A_FREE_ONE),
+	OPERATION(reclaim, 4, ANY_PROCESS),
+	OPERATION(change_rules, 2, ANY_PROCESS),
 	OPERATION(exec, 1, A_FREE_ONE),
 	OPERATION(fork, 1, A_FREE_ONE),
 	OPERATION(interrupt, 10, A_WAITING_ONE),
@@ -281,6 +308,7 @@ static void compare(const struct spectrometer_status *start)
 	agree("the outputs",
 	      model.programmer == SPECTROMETER_WAITING ? PULSE : 0,
 	      seen.outputs);
+	agree("the inhibition", model.inhibited, seen.inhibit.flags);
 	agree("the last result", model.last_result, seen.last_run.result);
 	compare_queue(SPECTROMETER_LIST_QUEUE, &model.queue);
 	compare_queue(SPECTROMETER_LIST_RUN_QUEUE, &model.run_queue);

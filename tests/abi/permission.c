@@ -196,7 +196,7 @@ static long refusal(const struct scene *scene, unsigned int roles, bool owned)
 
 	if (roles & allowed)
 		return claims && owned && !(roles & 1U << OWNER) ? -EBUSY : 0;
-	if (allowed == 1U << ADMIN)
+	if (allowed & 1U << ADMIN)
 		return -EPERM;
 	if (!(roles & 1U << LISTED))
 		return -EACCES;

@@ -142,13 +142,25 @@ TEST_F(device, on_time_covers_a_wait)
 	ASSERT_TRUE(tripped(runner, 1));
 }
 
+TEST_F(device, a_wait_counts_towards_the_on_time_of_the_state_after_it)
+{
+	struct actor *runner;
+
+	ASSERT_EQ(0, CALL(SELF, SET_BACKEND, .max_on_ns = { [1] = HOUR }));
+	runner = spawn_loader(NMR1);
+	STREAM(runner, WAIT(2, HOUR));
+	await_programmer(SPECTROMETER_WAITING);
+	ASSERT_EQ(0, CALL(runner, TRIGGER));
+	ASSERT_TRUE(tripped(runner, 1));
+}
+
 TEST_F(device, a_line_is_on_while_it_differs_from_the_idle_word)
 {
 	struct actor *runner = spawn_limited_loader(2);
 
-	STREAM(runner, PLAY(2, 500, SCAN), PLAY(0, 101));
+	STREAM(runner, PLAY(2, 500), PLAY(0, 101));
 	ASSERT_TRUE(tripped(runner, 1));
-	ASSERT_EQ(1, collect(runner).scans);
+	ASSERT_EQ(1, GET(runner, RUN_BREACH).state);
 }
 
 TEST_F(device, lateness_is_reported_and_can_be_made_an_error)

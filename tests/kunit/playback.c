@@ -79,9 +79,9 @@ static struct spm_run *start(struct lab *lab,
 
 static void request(struct lab *lab, enum spectrometer_request what, uid_t by)
 {
-	KUNIT_EXPECT_EQ(
-		lab->test,
-		spm_playback_request(&lab->prog, what, lab_act(lab, by)), 0);
+	KUNIT_EXPECT_EQ(lab->test,
+			spm_request_make(&lab->prog, what, lab_act(lab, by)),
+			0);
 	lab_settle(lab);
 }
 
@@ -89,19 +89,19 @@ static void request_at(struct lab *lab, enum spectrometer_request what,
 		       u32 conditions)
 {
 	KUNIT_EXPECT_EQ(lab->test,
-			spm_playback_set_condition(&lab->prog, what, conditions,
-						   lab_act(lab, NMR1)),
+			spm_request_condition(&lab->prog, what, conditions,
+					      lab_act(lab, NMR1)),
 			0);
 }
 
 static int go_on(struct lab *lab)
 {
-	return spm_playback_continue(&lab->prog, lab_act(lab, NMR1));
+	return spm_request_continue(&lab->prog, lab_act(lab, NMR1));
 }
 
 static int trigger(struct lab *lab)
 {
-	return spm_playback_trigger(&lab->prog, lab_act(lab, NMR1));
+	return spm_request_trigger(&lab->prog, lab_act(lab, NMR1));
 }
 
 /* The trace, as "TIME:OUTPUTS" for each edge */
@@ -319,10 +319,10 @@ static void a_board_stops_at_once_and_refuses_to_pause(struct kunit *test)
 	struct spm_act act = lab_act(lab, NMR1);
 
 	lab_begin_on_board(lab, NMR1);
-	KUNIT_EXPECT_EQ(test, spm_playback_request(&lab->prog, PAUSE, act),
+	KUNIT_EXPECT_EQ(test, spm_request_make(&lab->prog, PAUSE, act),
 			-EOPNOTSUPP);
 	KUNIT_EXPECT_EQ(test,
-			spm_playback_set_condition(&lab->prog, STOP, SCAN, act),
+			spm_request_condition(&lab->prog, STOP, SCAN, act),
 			-EOPNOTSUPP);
 	KUNIT_EXPECT_EQ(test, trigger(lab), -EOPNOTSUPP);
 	request(lab, STOP, NMR1);
@@ -470,11 +470,8 @@ a_state_that_would_outlast_an_on_time_never_begins(struct kunit *test)
 {
 	struct lab *lab = test->priv;
 	static const struct spectrometer_state states[] = {
-		STATE(150, 1),
-		STATE(100, 3),
-		STATE(1000, 2),
-		STATE(150, 1),
-		STATE(101, 3),
+		STATE(150, 1), STATE(100, 3), STATE(1000, 2),
+		STATE(150, 1), STATE(101, 3),
 	};
 	struct spm_run *run;
 

@@ -68,5 +68,12 @@ typedef struct spectrometer_abilities argument_PLAYER_ATTACH;
 typedef struct spectrometer_order argument_PLAYER_ORDER;
 typedef struct spectrometer_fetch argument_PLAYER_FETCH;
 typedef struct spectrometer_report argument_PLAYER_REPORT;
+typedef struct spectrometer_protection argument_GET_PROTECTION;
+typedef struct spectrometer_protection argument_SET_PROTECTION;
+typedef struct spectrometer_inhibit argument_INHIBIT;
+typedef struct spectrometer_breach argument_RUN_BREACH;
+typedef __u64 argument_RUN_OPEN_GATE;
+typedef struct spectrometer_reclaim argument_RECLAIM;
+typedef __u64 argument_KEEP_EVENTS;
 
 #endif

@@ -103,6 +103,7 @@ void reset_instrument(void)
 	      !(status().flags & SPECTROMETER_STATUS_GUARD_ATTACHED));
 	REQUIRE(!CALL(SELF, SET_BACKEND,
 		      .kind = SPECTROMETER_BACKEND_SIMULATOR));
+	REQUIRE(!CALL(SELF, SET_PROTECTION) && !CALL(SELF, INHIBIT));
 	REQUIRE(!CALL(SELF, SET_POLICY, USUAL_USERS));
 	skip_events();
 }
@@ -246,6 +247,7 @@ void take_snapshot(struct snapshot *snapshot)
 	memset(snapshot, 0, sizeof(*snapshot));
 	read_pages(seen, &snapshot->legacy);
 	snapshot->backend = GET(SELF, GET_BACKEND);
+	call(SELF, SPECTROMETER_IOC_GET_PROTECTION, &snapshot->protection);
 	call(SELF, SPECTROMETER_IOC_GET_TAG, &snapshot->tag);
 	/* A refusal is an event, and so moves the first two. */
 	seen->sequence = 0;

@@ -84,6 +84,7 @@ struct snapshot {
 	struct spectrometer_status status;
 	SHARED_OWNERSHIP legacy;
 	struct spectrometer_backend_info backend;
+	struct spectrometer_protection protection;
 	struct spectrometer_tag tag;
 };
 

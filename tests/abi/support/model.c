@@ -76,7 +76,8 @@ static void settle(struct model *model)
 		model->owner = NOBODY;
 	if (!held && model->queue.count)
 		admit(model, model->processes[model->queue.members[0]].uid);
-	if (model->runner == NO_PROCESS && model->run_queue.count) {
+	if (model->runner == NO_PROCESS && !model->inhibited &&
+	    model->run_queue.count) {
 		begin_run(model, model->run_queue.members[0]);
 		wake(model, model->runner, 0);
 	}
@@ -90,10 +91,13 @@ long model_claim(struct model *model, int process, bool run,
 
 	if (!is_listed(model, caller->uid))
 		return -EACCES;
+	if (run && model->inhibited && patience == AT_ONCE)
+		return -ESHUTDOWN;
 	if (model->owner == NOBODY)
 		admit(model, caller->uid);
 	if (model->owner == caller->uid) {
-		bool must_wait = run && model->runner != NO_PROCESS;
+		bool must_wait = run && (model->runner != NO_PROCESS ||
+					 model->inhibited);
 
 		if (must_wait &&
 		    (patience == AT_ONCE || process == model->runner))
@@ -187,6 +191,34 @@ long model_revoke(struct model *model, int process, bool aborts)
 	drop_all_holds(model);
 	settle(model);
 	return 0;
+}
+
+long model_inhibit(struct model *model, int process, bool inhibited)
+{
+	if (model->processes[process].uid != KEEPER ||
+	    !is_listed(model, KEEPER))
+		return -EPERM;
+	model->inhibited = inhibited;
+	if (inhibited && model->runner != NO_PROCESS)
+		end_run(model, SPECTROMETER_RESULT_ABORTED);
+	settle(model);
+	return 0;
+}
+
+long model_reclaim(struct model *model)
+{
+	if (model->runner != NO_PROCESS || model->run_queue.count)
+		return -EINPROGRESS;
+	if (!model->queue.count)
+		return -ESRCH;
+	drop_all_holds(model);
+	settle(model);
+	return 0;
+}
+
+long model_change_rules(const struct model *model)
+{
+	return model->runner == NO_PROCESS ? 0 : -EINPROGRESS;
 }
 
 void model_reload(struct model *model, uid_t unlisted)

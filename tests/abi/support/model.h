@@ -36,6 +36,7 @@ struct model {
 	} processes[MODEL_PROCESSES];
 	/* The one user whom the present list leaves out, beside the visitor */
 	uid_t unlisted;
+	bool inhibited;
 	uid_t owner;
 	struct model_queue queue;
 	struct model_queue run_queue;
@@ -53,6 +54,9 @@ long model_release(struct model *model, int process);
 void model_exit(struct model *model, int process);
 long model_handover(struct model *model, int process, uid_t to);
 long model_revoke(struct model *model, int process, bool aborts);
+long model_inhibit(struct model *model, int process, bool inhibited);
+long model_reclaim(struct model *model);
+long model_change_rules(const struct model *model);
 void model_reload(struct model *model, uid_t unlisted);
 
 /* Every run is one wait for a trigger, so only calls move it on. */

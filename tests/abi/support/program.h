@@ -32,6 +32,20 @@
 		.count = (times)                                 \
 	}
 
+#define GATE(ns, ...) PLAY(0, ns, .flags = SPECTROMETER_STATE_GATE, __VA_ARGS__)
+
+/* Rules, and a call that makes them the only ones */
+#define RULE(name, about, ...)                                                 \
+	{                                                                      \
+		.kind = SPECTROMETER_RULE_##name, .line = (about), __VA_ARGS__ \
+	}
+#define DUTY(line, on, window) \
+	RULE(MAX_DUTY, line, .on_ns = (on), .window_ns = (window))
+#define SET_RULES(...)                                                         \
+	CALL(SELF, SET_PROTECTION, .rules = { __VA_ARGS__ },                   \
+	     .nr_rules = sizeof((struct spectrometer_rule[]){ __VA_ARGS__ }) / \
+			 sizeof(struct spectrometer_rule))
+
 #define SCAN .conditions = SPECTROMETER_COND_SCAN
 #define LAST .flags = SPECTROMETER_WRITE_LAST
 

@@ -183,6 +183,27 @@ static struct actor *to_report(void *argument)
 	return player;
 }
 
+static struct actor *to_protect(void *argument)
+{
+	FILL(SET_PROTECTION, .nr_rules = 1, .rules = { DUTY(0, MS, SECOND) });
+	return spawn(ROOT);
+}
+
+static struct actor *to_inhibit(void *argument)
+{
+	FILL(INHIBIT, .flags = SPECTROMETER_INHIBIT_COMMAND, .reason = "fill");
+	spawn_runner(NMR1);
+	return spawn(KEEPER);
+}
+
+static struct actor *to_reclaim(void *argument)
+{
+	spawn_holder(NMR1);
+	spawn_waiter(NMR2);
+	FILL(RECLAIM, status().owner.serial, status().owner.used_ns);
+	return spawn(ROOT);
+}
+
 const struct scene scenes[NR_SCENES] = {
 	SCENE(GET_CALLER, as_holder),
 	SCENE(GET_BACKEND, as_holder),
@@ -244,14 +265,33 @@ const struct scene scenes[NR_SCENES] = {
 			   FIELD(PLAYER_ATTACH, spare[0]),
 			   FIELD(PLAYER_ATTACH, spare[3]) },
 	      .texts = { FIELD(PLAYER_ATTACH, name) }),
-	SCENE(PLAYER_ORDER, as_player),
+	SCENE(PLAYER_ORDER, as_player, .first_size = 32),
 	SCENE(PLAYER_FETCH, to_fetch,
 	      .pointers = { FIELD(PLAYER_FETCH, stored),
 			    FIELD(PLAYER_FETCH, streamed) }),
-	SCENE(PLAYER_REPORT, to_report,
+	SCENE(PLAYER_REPORT, to_report, .first_size = 232,
 	      .checked = { FIELD(PLAYER_REPORT, kind),
+			   FIELD(PLAYER_REPORT, conditions),
+			   FIELD(PLAYER_REPORT, cause),
 			   FIELD(PLAYER_REPORT, reserved) },
 	      .texts = { FIELD(PLAYER_REPORT, message) }),
+	SCENE(GET_PROTECTION, as_holder),
+	SCENE(SET_PROTECTION, to_protect,
+	      .checked = { FIELD(SET_PROTECTION, nr_rules),
+			   FIELD(SET_PROTECTION, reserved),
+			   FIELD(SET_PROTECTION, interlock.flags),
+			   FIELD(SET_PROTECTION, rules[0].reserved),
+			   FIELD(SET_PROTECTION, rules[0].apart_ns),
+			   FIELD(SET_PROTECTION, rules[1].on_ns) },
+	      .texts = { FIELD(SET_PROTECTION, interlock.chip) }),
+	SCENE(INHIBIT, to_inhibit,
+	      .checked = { FIELD(INHIBIT, flags), FIELD(INHIBIT, uid),
+			   FIELD(INHIBIT, error), FIELD(INHIBIT, reserved) },
+	      .texts = { FIELD(INHIBIT, reason) }),
+	SCENE(RUN_BREACH, as_runner),
+	SCENE(RUN_OPEN_GATE, as_runner),
+	SCENE(RECLAIM, to_reclaim),
+	SCENE(KEEP_EVENTS, as_root),
 };
 
 void set_scene(const struct scene *scene, struct stage *stage)

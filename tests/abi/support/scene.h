@@ -5,7 +5,7 @@
 
 #include "program.h"
 
-#define NR_SCENES 28
+#define NR_SCENES 35
 
 /* A list of fields ends with one of size 0. */
 struct field {
@@ -16,6 +16,8 @@ struct field {
 struct scene {
 	const char *name;
 	unsigned int number;
+	/* Its argument's size in the first release, if it has grown since */
+	unsigned int first_size;
 	struct actor *(*prepare)(void *argument);
 	/* Flags, choices, reserved and spare fields: bit 31 is never valid */
 	struct field checked[7];
