@@ -131,16 +131,19 @@ static inline void naive_sound(struct playing *playing,
 	struct spm_step *steps = playing->steps;
 
 	if (state->flags & SPECTROMETER_STATE_WAIT)
-		steps[playing->count++] = (struct spm_step){ 0, state->outputs,
-							     state->duration_ns,
-							     0 };
+		steps[playing->count++] =
+			(struct spm_step){ .outputs = state->outputs,
+					   .rest_ns = state->duration_ns };
 	if (state->strobe)
 		steps[playing->count++] =
-			(struct spm_step){ state->strobe_ns,
-					   state->outputs ^ state->strobe, rest,
-					   0 };
+			(struct spm_step){ .duration_ns = state->strobe_ns,
+					   .outputs = state->outputs ^
+						      state->strobe,
+					   .rest_ns = rest };
 	steps[playing->count++] =
-		(struct spm_step){ rest, state->outputs, 0, state->conditions };
+		(struct spm_step){ .duration_ns = rest,
+				   .outputs = state->outputs,
+				   .conditions = state->conditions };
 }
 
 struct naive_stack {
