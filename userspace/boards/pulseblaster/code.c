@@ -150,7 +150,7 @@ static int lay_round(struct layout *layout, const struct tree_node *first)
 	while (last->next)
 		last = last->next;
 	if (!can_carry_branch(last)) {
-		while (!can_carry_branch(cut))
+		while (cut != last && !can_carry_branch(cut))
 			cut = cut->next;
 		cut = cut->next;
 	}

@@ -129,7 +129,7 @@ void vendor_serve_if_child(int argc, char **argv)
 	closefrom(STDERR_FILENO + 1);
 
 	reply.result = bind_library(functions, argv[1], &reply.cause);
-	bound = !reply.result;
+	bound = !reply.result && functions[PB_GET_ERROR];
 	while (send(CHILD_SOCKET, &reply, sizeof(reply), MSG_NOSIGNAL) > 0 &&
 	       bound && recv(CHILD_SOCKET, &call, sizeof(call), 0) > 0)
 		reply.result = answer(functions, &call, &reply.cause);
