@@ -141,7 +141,7 @@ static void do_reload(int process)
 
 static void do_inhibit(int process)
 {
-	bool inhibits = !random_below(4);
+	bool inhibits = !random_below(8);
 
 	expect(model_inhibit(&model, process, inhibits),
 	       CALL(actors[process], INHIBIT, .reason = { inhibits ? 'x' : 0 },

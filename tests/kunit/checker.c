@@ -268,11 +268,7 @@ static void loops_and_calls_each_nest_eight_deep(struct kunit *test)
 static void a_routine_is_too_deep_for_its_deepest_caller(struct kunit *test)
 {
 	static const struct spectrometer_state callers[] = {
-		CALL(0, 5),
-		LOOP(0, 2),
-		CALL(0, 5),
-		END_LOOP(0, 1),
-		END,
+		CALL(0, 5), LOOP(0, 2), CALL(0, 5), END_LOOP(0, 1), END,
 	};
 	struct spectrometer_state *states = allocate(test, 3 * DEPTH);
 	u32 count;

@@ -2,6 +2,7 @@
 #include <linux/kthread.h>
 #include <linux/sched/signal.h>
 
+#include "kmod/programmer/playback.h"
 #include "lab.h"
 
 KUNIT_DEFINE_ACTION_WRAPPER(put_run, spm_run_put, struct spm_run *);
@@ -77,6 +78,18 @@ void lab_pass(struct lab *lab, u64 ns)
 {
 	lab->now += ns;
 	lab_settle(lab);
+}
+
+void lab_play(struct lab *lab, u64 ns)
+{
+	u64 until = lab->now + ns;
+
+	while (spm_playback_due(&lab->prog) <= until) {
+		lab->now = max(lab->now, spm_playback_due(&lab->prog));
+		spm_playback_advance(&lab->prog, lab->now);
+		lab_settle(lab);
+	}
+	lab_pass(lab, until - lab->now);
 }
 
 struct spm_policy *lab_policy(struct lab *lab, u32 nr_thresholds)

@@ -79,6 +79,8 @@ int lab_init(struct kunit *test);
 /* Does what dropping the instrument's lock does. */
 void lab_settle(struct lab *lab);
 void lab_pass(struct lab *lab, u64 ns);
+/* Is a player that is never late, for @ns. */
+void lab_play(struct lab *lab, u64 ns);
 
 /* The users and projects above, to be amended and then loaded. */
 struct spm_policy *lab_policy(struct lab *lab, u32 nr_thresholds);

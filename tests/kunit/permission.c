@@ -26,6 +26,9 @@ static const struct {
 	{ SPECTROMETER_IOC_SEEK_EVENTS, LOOK },
 	{ SPECTROMETER_IOC_RUN_TRACE, LOOK },
 	{ SPECTROMETER_IOC_RUN_INFO, LOOK },
+	{ SPECTROMETER_IOC_GET_PROTECTION, LOOK },
+	{ SPECTROMETER_IOC_RUN_BREACH, LOOK },
+	{ SPECTROMETER_IOC_RUN_OPEN_GATE, LOOK },
 	{ SPECTROMETER_IOC_ACQUIRE, CLAIM },
 	{ SPECTROMETER_IOC_RUN_BEGIN, CLAIM },
 	{ SPECTROMETER_IOC_RELEASE, STEER },
@@ -47,6 +50,9 @@ static const struct {
 	{ SPECTROMETER_IOC_PLAYER_ORDER, ADMINISTER },
 	{ SPECTROMETER_IOC_PLAYER_FETCH, ADMINISTER },
 	{ SPECTROMETER_IOC_PLAYER_REPORT, ADMINISTER },
+	{ SPECTROMETER_IOC_SET_PROTECTION, ADMINISTER },
+	{ SPECTROMETER_IOC_RECLAIM, ADMINISTER },
+	{ SPECTROMETER_IOC_KEEP_EVENTS, ADMINISTER },
 };
 
 /* In each list of refusals, a group that is left out is allowed. */
@@ -190,7 +196,8 @@ static void any_other_call_is_for_nobody(struct kunit *test)
 	lab_acquire(lab, KEEPER, 0);
 	for (nr = 0; nr <= _IOC_NRMASK; nr++)
 		allowed += !spm_permission_check(&lab->own, mightiest, nr);
-	KUNIT_EXPECT_EQ(test, allowed, ARRAY_SIZE(calls));
+	/* INHIBIT is of two groups, so it has a test of its own. */
+	KUNIT_EXPECT_EQ(test, allowed, ARRAY_SIZE(calls) + 1);
 }
 
 static void the_capability_is_sought_only_where_it_counts(struct kunit *test)
@@ -205,7 +212,20 @@ static void the_capability_is_sought_only_where_it_counts(struct kunit *test)
 	}
 }
 
+static void a_super_user_or_an_administrator_may_inhibit(struct kunit *test)
+{
+	struct spm_caller root = { 0, true }, keeper = { KEEPER },
+			  user = { NMR1 };
+	const struct spm_ownership *own = &((struct lab *)test->priv)->own;
+	const unsigned int nr = SPM_NR(INHIBIT);
+
+	KUNIT_EXPECT_EQ(test, spm_permission_check(own, root, nr), 0);
+	KUNIT_EXPECT_EQ(test, spm_permission_check(own, keeper, nr), 0);
+	KUNIT_EXPECT_EQ(test, spm_permission_check(own, user, nr), -EPERM);
+}
+
 static struct kunit_case cases[] = {
+	KUNIT_CASE(a_super_user_or_an_administrator_may_inhibit),
 	KUNIT_CASE(before_the_first_list_everyone_is_a_visitor),
 	KUNIT_CASE(an_unlisted_user_can_only_look_even_as_root),
 	KUNIT_CASE(a_listed_user_may_claim_or_stop_while_nobody_owns),

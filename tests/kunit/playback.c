@@ -49,23 +49,10 @@ static struct spm_run *load(struct lab *lab,
 	return run;
 }
 
-/* Is a player that is never late, for @ns. */
-static void play(struct lab *lab, u64 ns)
-{
-	u64 until = lab->now + ns;
-
-	while (spm_playback_due(&lab->prog) <= until) {
-		lab->now = max(lab->now, spm_playback_due(&lab->prog));
-		spm_playback_advance(&lab->prog, lab->now);
-		lab_settle(lab);
-	}
-	lab_pass(lab, until - lab->now);
-}
-
 static void feed(struct lab *lab, u32 count, u32 flags)
 {
 	spm_programmer_fed(&lab->prog, count, flags, lab_act(lab, NMR1));
-	play(lab, 0);
+	lab_play(lab, 0);
 }
 
 static struct spm_run *start(struct lab *lab,
@@ -125,12 +112,12 @@ static void a_program_plays_for_exactly_the_time_asked(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
-	play(lab, 1999);
+	lab_play(lab, 1999);
 	KUNIT_EXPECT_EQ(test, lab->page.status->programmer,
 			SPECTROMETER_RUNNING);
 	KUNIT_EXPECT_EQ(test, lab->page.status->run.state_ends_ns,
 			lab->now + 1);
-	play(lab, 1);
+	lab_play(lab, 1);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0 1000:2 1100:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_COMPLETED);
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 2000);
@@ -146,7 +133,7 @@ static void a_run_ends_at_the_administrators_idle_word(struct kunit *test)
 
 	lab_use_backend(lab, &config);
 	run = start(lab, scans, ARRAY_SIZE(scans));
-	play(lab, 2000);
+	lab_play(lab, 2000);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run),
 			   "0:1 100:0 1000:2 1100:0 2000:2");
 	KUNIT_EXPECT_EQ(test, lab->page.status->outputs, 2);
@@ -158,7 +145,7 @@ static void lateness_is_reported_and_never_adds_up(struct kunit *test)
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
 	lab->now += 1050;
-	play(lab, 950);
+	lab_play(lab, 950);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0 1000:2 1100:0");
 	KUNIT_EXPECT_EQ(test, run->info.elapsed_ns, 2000);
 	KUNIT_EXPECT_EQ(test, run->info.worst_late_ns, 950);
@@ -171,10 +158,10 @@ static void an_edge_later_than_allowed_is_an_error(struct kunit *test)
 
 	run->max_late_ns = 30;
 	lab->now += 100 + 30;
-	play(lab, 0);
+	lab_play(lab, 0);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_RUNNING);
 	lab->now += 900 + 1;
-	play(lab, 0);
+	lab_play(lab, 0);
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_ERROR);
 	KUNIT_EXPECT_EQ(test, run->info.cause, SPECTROMETER_CAUSE_LATE);
 	KUNIT_EXPECT_EQ(test, lab->page.status->outputs, 0);
@@ -221,9 +208,9 @@ static void an_empty_fifo_is_an_error_and_stretches_nothing(struct kunit *test)
 	feed(lab, 2, 0);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_LOADING);
 	feed(lab, 0, SPECTROMETER_WRITE_START);
-	play(lab, 999);
+	lab_play(lab, 999);
 	feed(lab, 1, 0);
-	play(lab, 5000);
+	lab_play(lab, 5000);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0 1000:2 1100:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_ERROR);
 	KUNIT_EXPECT_EQ(test, run->info.cause, SPECTROMETER_CAUSE_UNDERRUN);
@@ -239,11 +226,11 @@ static void a_full_trace_counts_what_it_loses_and_has_no_gap(struct kunit *test)
 	struct spm_run *run = start(lab, pulses, ARRAY_SIZE(pulses));
 
 	lab->now += SPECTROMETER_TRACE_EDGES - 1;
-	play(lab, 0);
+	lab_play(lab, 0);
 	KUNIT_EXPECT_EQ(test, run->info.lost_edges, 0);
-	play(lab, 3);
+	lab_play(lab, 3);
 	run->trace_ring.tail = run->trace_ring.head;
-	play(lab, 4);
+	lab_play(lab, 4);
 	KUNIT_EXPECT_EQ(test, run->info.lost_edges, 7);
 	KUNIT_EXPECT_EQ(test, run->trace_ring.head, SPECTROMETER_TRACE_EDGES);
 }
@@ -253,7 +240,7 @@ static void an_abort_cuts_a_pulse_short(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
-	play(lab, 40);
+	lab_play(lab, 40);
 	lab_end_run(lab, SPECTROMETER_RESULT_ABORTED, KEEPER);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 40:0");
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 40);
@@ -265,12 +252,12 @@ static void a_stop_lets_a_pulse_finish(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
-	play(lab, 40);
+	lab_play(lab, 40);
 	request(lab, STOP, KEEPER);
 	/* Neither of these takes a stop back. */
 	request(lab, PAUSE, NMR1);
 	KUNIT_EXPECT_EQ(test, go_on(lab), -ENOMSG);
-	play(lab, 60);
+	lab_play(lab, 60);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_HALTED);
 	KUNIT_EXPECT_EQ(test, run->info.ended_by, KEEPER);
@@ -281,7 +268,7 @@ static void a_stop_between_pulses_takes_effect_at_once(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
-	play(lab, 500);
+	lab_play(lab, 500);
 	request(lab, STOP, NMR1);
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_HALTED);
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 500);
@@ -297,7 +284,7 @@ static void a_stop_waits_for_a_strobe_but_not_its_idle_rest(struct kunit *test)
 	struct spm_run *run = start(lab, strobed, ARRAY_SIZE(strobed));
 
 	request(lab, STOP, NMR1);
-	play(lab, 100);
+	lab_play(lab, 100);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_HALTED);
 }
@@ -307,7 +294,7 @@ static void a_stop_ends_a_wait_at_once(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, waiting, ARRAY_SIZE(waiting));
 
-	play(lab, 5000);
+	lab_play(lab, 5000);
 	request(lab, STOP, NMR1);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 5000:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_HALTED);
@@ -335,19 +322,19 @@ static void a_pause_at_any_moment_loses_no_state(struct kunit *test)
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
 	/* In a pulse, it falls due at 100, and lasts 10,000. */
-	play(lab, 40);
+	lab_play(lab, 40);
 	request(lab, PAUSE, NMR1);
-	play(lab, 60 + 10000);
+	lab_play(lab, 60 + 10000);
 	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
 
 	/* In a delay, it takes effect at once, and lasts 20,000. */
-	play(lab, 300);
+	lab_play(lab, 300);
 	request(lab, PAUSE, NMR1);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_PAUSED);
-	play(lab, 20000);
+	lab_play(lab, 20000);
 	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
 
-	play(lab, SECONDS(1));
+	lab_play(lab, SECONDS(1));
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0 31000:2 31100:0");
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 2000);
 	KUNIT_EXPECT_EQ(test, run->info.elapsed_ns, 32000);
@@ -362,7 +349,7 @@ static void continuing_withdraws_a_pause_that_is_still_due(struct kunit *test)
 	request(lab, PAUSE, NMR1);
 	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
 	KUNIT_EXPECT_EQ(test, go_on(lab), -ENOMSG);
-	play(lab, 2000);
+	lab_play(lab, 2000);
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_COMPLETED);
 }
 
@@ -373,7 +360,7 @@ a_conditional_stop_needs_all_its_bits_in_one_state(struct kunit *test)
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
 	request_at(lab, STOP, SCAN | EXPERIMENT);
-	play(lab, SECONDS(1));
+	lab_play(lab, SECONDS(1));
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_HALTED);
 	KUNIT_EXPECT_EQ(test, run->info.cause, SPECTROMETER_CAUSE_CONDITION);
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 2000);
@@ -386,10 +373,10 @@ a_conditional_pause_acts_once_at_the_end_of_a_scan(struct kunit *test)
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
 	request_at(lab, PAUSE, SCAN);
-	play(lab, 5000);
+	lab_play(lab, 5000);
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 1000);
 	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
-	play(lab, 1000);
+	lab_play(lab, 1000);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 100:0 5000:2 5100:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_COMPLETED);
 	KUNIT_EXPECT_EQ(test, run->info.scans, 2);
@@ -401,9 +388,9 @@ static void a_cancelled_condition_does_nothing(struct kunit *test)
 	struct spm_run *run = start(lab, scans, ARRAY_SIZE(scans));
 
 	request_at(lab, STOP, SCAN);
-	play(lab, 999);
+	lab_play(lab, 999);
 	request_at(lab, SPECTROMETER_REQUEST_NONE, 0);
-	play(lab, 1001);
+	lab_play(lab, 1001);
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_COMPLETED);
 }
 
@@ -412,11 +399,11 @@ static void a_waiting_state_lasts_from_its_trigger(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, waiting, ARRAY_SIZE(waiting));
 
-	play(lab, 5000);
+	lab_play(lab, 5000);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_WAITING);
 	KUNIT_EXPECT_EQ(test, trigger(lab), 0);
 	KUNIT_EXPECT_EQ(test, trigger(lab), -ENOMSG);
-	play(lab, 100);
+	lab_play(lab, 100);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 5100:0");
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 100);
 }
@@ -426,14 +413,14 @@ static void a_paused_wait_is_idle_and_then_waits_again(struct kunit *test)
 	struct lab *lab = test->priv;
 	struct spm_run *run = start(lab, waiting, ARRAY_SIZE(waiting));
 
-	play(lab, 1000);
+	lab_play(lab, 1000);
 	request(lab, PAUSE, NMR1);
 	KUNIT_EXPECT_EQ(test, trigger(lab), -ENOMSG);
-	play(lab, 1000);
+	lab_play(lab, 1000);
 	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
-	play(lab, 1000);
+	lab_play(lab, 1000);
 	KUNIT_EXPECT_EQ(test, trigger(lab), 0);
-	play(lab, 100);
+	lab_play(lab, 100);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 1000:0 2000:1 3100:0");
 }
 
@@ -447,7 +434,7 @@ the_start_can_trigger_the_first_wait_and_no_other(struct kunit *test)
 	struct spm_run *run = load(lab, twice, ARRAY_SIZE(twice), TRIGGERED);
 
 	feed(lab, 1, SPECTROMETER_WRITE_LAST);
-	play(lab, 1000);
+	lab_play(lab, 1000);
 	KUNIT_EXPECT_EQ(test, lab->prog.state, SPECTROMETER_WAITING);
 	KUNIT_EXPECT_EQ(test, run->info.played_ns, 100);
 }
@@ -459,9 +446,9 @@ static void a_pause_before_the_start_keeps_its_trigger(struct kunit *test)
 
 	request(lab, PAUSE, NMR1);
 	feed(lab, 1, SPECTROMETER_WRITE_LAST);
-	play(lab, 1000);
+	lab_play(lab, 1000);
 	KUNIT_EXPECT_EQ(test, go_on(lab), 0);
-	play(lab, 100);
+	lab_play(lab, 100);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:0 1000:1 1100:0");
 }
 
@@ -477,7 +464,7 @@ a_state_that_would_outlast_an_on_time_never_begins(struct kunit *test)
 
 	lab_use_backend(lab, &limited);
 	run = start(lab, states, ARRAY_SIZE(states));
-	play(lab, SECONDS(1));
+	lab_play(lab, SECONDS(1));
 	KUNIT_EXPECT_STREQ(test, edges(lab, run),
 			   "0:1 150:3 250:2 1250:1 1400:0");
 	KUNIT_EXPECT_EQ(test, run->info.result, SPECTROMETER_RESULT_ERROR);
@@ -495,7 +482,7 @@ static void a_wait_cannot_outlast_an_on_time(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, spm_playback_due(&lab->prog), lab->now + 250);
 	/* The trace keeps to the schedule, however late the player is. */
 	lab->now += 300;
-	play(lab, 0);
+	lab_play(lab, 0);
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:1 250:0");
 	KUNIT_EXPECT_EQ(test, run->info.cause, SPECTROMETER_CAUSE_ON_TIME);
 }
@@ -515,7 +502,7 @@ static void a_line_that_idles_high_is_on_while_it_is_low(struct kunit *test)
 
 	lab_use_backend(lab, &inverted);
 	run = start(lab, states, ARRAY_SIZE(states));
-	play(lab, SECONDS(1));
+	lab_play(lab, SECONDS(1));
 	KUNIT_EXPECT_STREQ(test, edges(lab, run), "0:3 1000:2");
 	KUNIT_EXPECT_EQ(test, run->info.cause, SPECTROMETER_CAUSE_ON_TIME);
 	KUNIT_EXPECT_EQ(test, run->info.line, 1);

@@ -2,13 +2,12 @@
 /* What an ownership is charged to, its limits, and its handle and tag. */
 #include "lab.h"
 
-#define THRESHOLD(kind, limit, effect, number) {	\
-	.project = SOLIDS,				\
-	.resource = SPECTROMETER_RESOURCE_##kind,	\
-	.action = SPECTROMETER_ACTION_##effect,		\
-	.signal = (number),				\
-	.value = (limit),				\
-}
+#define THRESHOLD(kind, limit, effect, number)                               \
+	{                                                                    \
+		.project = SOLIDS, .resource = SPECTROMETER_RESOURCE_##kind, \
+		.action = SPECTROMETER_ACTION_##effect, .signal = (number),  \
+		.value = (limit),                                            \
+	}
 
 static const struct spectrometer_threshold one_hour[] = {
 	THRESHOLD(HOLD_TIME, 3600, DENY, 0),
@@ -349,8 +348,8 @@ static void every_ownership_reports_the_default_tag(struct kunit *test)
 	lab_exit(lab, lab_acquire(lab, NMR1, 0));
 	lab_acquire(lab, NMR2, 0);
 	KUNIT_EXPECT_EQ(test, lab_count_events(lab, SPECTROMETER_EVENT_TAG), 2);
-	KUNIT_EXPECT_STREQ(
-		test, lab_event(lab, SPECTROMETER_EVENT_TAG)->text, "site");
+	KUNIT_EXPECT_STREQ(test, lab_event(lab, SPECTROMETER_EVENT_TAG)->text,
+			   "site");
 }
 
 static struct kunit_case cases[] = {

@@ -5,8 +5,10 @@
 
 #include "kmod/sequence/sequence.h"
 
-#define STATE(ns, word, ...) \
-	{ .duration_ns = (ns), .outputs = (word), __VA_ARGS__ }
+#define STATE(ns, word, ...)                                        \
+	{                                                           \
+		.duration_ns = (ns), .outputs = (word), __VA_ARGS__ \
+	}
 
 /* Where only the path matters, the outputs tell the states apart. */
 #define STEP(word, kind, ...) \
@@ -17,6 +19,9 @@
 #define CALL(word, routine) STEP(word, CALL, .target = (routine))
 #define RETURN(word) STEP(word, RETURN)
 #define JUMP(word, to) STEP(word, JUMP, .target = (to))
-#define END { .op = SPECTROMETER_OP_END }
+#define END                               \
+	{                                 \
+		.op = SPECTROMETER_OP_END \
+	}
 
 #endif

@@ -93,12 +93,8 @@ static void each_playing_is_a_wait_a_strobe_and_the_rest(struct kunit *test)
 static void a_loop_includes_its_first_and_last_states(struct kunit *test)
 {
 	static const struct spectrometer_state memory[] = {
-		LOOP('a', 3),
-		NEXT('b'),
-		END_LOOP('c', 0),
-		LOOP('d', 1),
-		END_LOOP('e', 3),
-		RETURN('f'),
+		LOOP('a', 3), NEXT('b'),	END_LOOP('c', 0),
+		LOOP('d', 1), END_LOOP('e', 3), RETURN('f'),
 	};
 
 	KUNIT_EXPECT_STREQ(test, spell_call(test, memory, 0, 1),
@@ -108,11 +104,8 @@ static void a_loop_includes_its_first_and_last_states(struct kunit *test)
 static void an_inner_loop_counts_afresh_on_every_pass(struct kunit *test)
 {
 	static const struct spectrometer_state memory[] = {
-		LOOP('a', 2),
-		LOOP('b', 3),
-		END_LOOP('c', 1),
-		END_LOOP('d', 0),
-		END,
+		LOOP('a', 2),	  LOOP('b', 3), END_LOOP('c', 1),
+		END_LOOP('d', 0), END,
 	};
 
 	KUNIT_EXPECT_STREQ(test, spell_call(test, memory, 0, 1),
@@ -137,15 +130,8 @@ static void a_routine_returns_to_after_its_own_call(struct kunit *test)
 static void targets_count_from_the_start_of_their_subprogram(struct kunit *test)
 {
 	static const struct spectrometer_state memory[] = {
-		END,
-		END,
-		LOOP('a', 2),
-		CALL('b', 5),
-		END_LOOP('c', 0),
-		JUMP('d', 6),
-		END,
-		RETURN('x'),
-		RETURN('e'),
+		END,	      END, LOOP('a', 2), CALL('b', 5), END_LOOP('c', 0),
+		JUMP('d', 6), END, RETURN('x'),	 RETURN('e'),
 	};
 
 	KUNIT_EXPECT_STREQ(test, spell_call(test, memory, 2, 1), "abxcabxcde.");
@@ -168,11 +154,8 @@ static void a_streamed_call_repeats_until_the_program_ends(struct kunit *test)
 static void an_endless_program_needs_no_feeding(struct kunit *test)
 {
 	static const struct spectrometer_state endless[] = {
-		LOOP('a', 1),
-		END_LOOP('b', 0),
-		CALL('c', 4),
-		JUMP('e', 0),
-		RETURN('d'),
+		LOOP('a', 1), END_LOOP('b', 0), CALL('c', 4),
+		JUMP('e', 0), RETURN('d'),
 	};
 
 	KUNIT_EXPECT_STREQ(test, spell_call(test, endless, 0, 1),
