@@ -23,7 +23,7 @@ STORED = Path(__file__).parents[1] / "release/1.0.0/records-1.db"
 SESSION = "spectrometer", "session"
 BRIEF = "0x1, 100 ms\n0x0, 100 ms\nSTOP\n"
 ENDLESS = "top: 0x1, 100 ms\n0x0, 100 ms, BRANCH, top\n"
-KEPT_EVENTS = 512
+KEPT_EVENTS = 16384
 # Tries to take and release the instrument, far faster than commands could.
 CHURN = """import fcntl, os, sys
 ACQUIRE, RELEASE = 0x40b8b908, 0x4008b909
@@ -157,12 +157,13 @@ def test_what_the_kernel_has_dropped_is_a_gap(daemon, nmr1, visitor):
     daemon.stop()
     tagged(nmr1, "before refusals")
     visitor.run("/usr/bin/python3", "-Sc", CHURN, str(2 * KEPT_EVENTS))
+    nmr1.run("/usr/bin/python3", "-Sc", CHURN, "500")
     daemon.start()
-    recorded(nmr1, 2)
+    recorded(nmr1, 502)
     assert not history(nmr1)["gaps"]
 
     daemon.stop()
-    nmr1.run("/usr/bin/python3", "-Sc", CHURN, str(KEPT_EVENTS // 2))
+    nmr1.run("/usr/bin/python3", "-Sc", CHURN, str(KEPT_EVENTS // 4 + 9))
     daemon.start().wait_for_output("the records have a gap")
     gap, = history(nmr1)["gaps"]
     assert gap["lost_changes"] > 0 and gap["start"] <= gap["end"]

@@ -31,6 +31,20 @@ static uint64_t scale(uint64_t value, uint64_t times, uint64_t over)
 	return value / over * times + (value % over * times + over / 2) / over;
 }
 
+uint64_t real_time_of(uint64_t then, uint64_t then_real)
+{
+	struct timespec now;
+	uint64_t real;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	real = now.tv_sec * NS_PER_SECOND + now.tv_nsec - ns_since(then);
+	/* Unless the clock has been stepped, every reading should agree. */
+	if (real > then_real + NS_PER_SECOND ||
+	    real + NS_PER_SECOND < then_real)
+		return real;
+	return then_real;
+}
+
 uint64_t ns_to_cycles(uint64_t ns, uint64_t clock_hz)
 {
 	return scale(ns, clock_hz, NS_PER_SECOND);

@@ -46,6 +46,7 @@ void conf_defaults(struct conf *conf)
 		.pulseblaster = { .memory = 4096, .shortest_cycles = 5 },
 		.prawndo.clock_hz = 100000000,
 		.board = { .drift_ppm = 200, .watchdog_ns = 5000000000 },
+		.on_event = { .user = "nobody", .limit_ns = 30000000000 },
 	};
 	memcpy(conf->line_names, default_line_names,
 	       sizeof(default_line_names));

@@ -84,6 +84,14 @@ struct conf {
 	struct {
 		bool short_pulses;
 	} spinapi;
+	/* 0 for never */
+	uint64_t idle_release_ns;
+	struct {
+		/* NULL for none */
+		const char *program;
+		const char *user;
+		uint64_t limit_ns;
+	} on_event;
 	/* Each overseer.USER: the user, then the value. See conf_overseer(). */
 	struct conf_list overseers;
 	/* From own-overseer: user names, and "@group" */

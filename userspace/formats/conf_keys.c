@@ -121,7 +121,8 @@ static int set_duration(struct conf *conf, const struct conf_setting *setting,
 {
 	const struct conf_key *key = setting->key;
 	uint64_t *ns = field(conf, setting);
-	const char *cause = parse_duration(setting->value, 0, ns);
+	char room[DURATION_CAUSE_SIZE];
+	const char *cause = parse_strict_duration(setting->value, ns, room);
 
 	if (cause)
 		return refuse(setting, text, cause);
@@ -131,6 +132,15 @@ static int set_duration(struct conf *conf, const struct conf_setting *setting,
 				  DURATION_TEXT(key->least),
 				  DURATION_TEXT(key->most));
 	return 0;
+}
+
+static int set_duration_or_off(struct conf *conf,
+			       const struct conf_setting *setting,
+			       struct text *text)
+{
+	if (!strcasecmp(setting->value, "off"))
+		return 0;
+	return set_duration(conf, setting, text);
 }
 
 static int check_length(const struct conf_setting *setting, struct text *text,
@@ -155,6 +165,15 @@ static int set_path(struct conf *conf, const struct conf_setting *setting,
 {
 	*(const char **)field(conf, setting) = setting->value;
 	return check_path(setting, text);
+}
+
+static int set_account(struct conf *conf, const struct conf_setting *setting,
+		       struct text *text)
+{
+	*(const char **)field(conf, setting) = setting->value;
+	if (!strcmp(setting->value, "root"))
+		return refuse(setting, text, "is not an unprivileged account");
+	return check_length(setting, text, LOGIN_NAME_MAX - 1);
 }
 
 static int set_tag(struct conf *conf, const struct conf_setting *setting,
@@ -305,6 +324,12 @@ const struct conf_key conf_keys[] = {
 	{ "board.watchdog", set_duration, AT(board.watchdog_ns),
 	  RANGE(4 * NS_PER_SECOND, 60 * NS_PER_SECOND) },
 	{ "spinapi.short-pulses", set_switch, AT(spinapi.short_pulses) },
+	{ "idle-release", set_duration_or_off, AT(idle_release_ns),
+	  RANGE(NS_PER_SECOND, 30 * 86400 * NS_PER_SECOND) },
+	{ "on-event", set_path, AT(on_event.program) },
+	{ "on-event.user", set_account, AT(on_event.user) },
+	{ "on-event.limit", set_duration, AT(on_event.limit_ns),
+	  RANGE(NS_PER_SECOND, 3600 * NS_PER_SECOND) },
 	{ "overseer.", .set = add_overseer },
 	{ "own-overseer", add_own_overseer, .repeats = true,
 	  .may_be_empty = true },

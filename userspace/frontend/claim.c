@@ -149,10 +149,11 @@ static void announce_wait(struct spectrometer *dev, bool for_run,
 	    spectrometer_get_caller(dev, &caller))
 		return;
 	if (status.owner.uid != caller.uid) {
-		message_set(&notice, 0,
-			    "waiting for %s, who has owned it since %s",
-			    USER_NAME(status.owner.uid),
-			    TIME_OF_DAY(status.owner.since_real_ns));
+		message_set(
+			&notice, 0, "waiting for %s, who has owned it since %s",
+			USER_NAME(status.owner.uid),
+			TIME_OF_DAY(real_time_of(status.owner.since_ns,
+						 status.owner.since_real_ns)));
 		if (status.note[0])
 			message_add(&notice, " (%s)", status.note);
 		if (status.waiters)

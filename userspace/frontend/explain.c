@@ -59,7 +59,9 @@ static void add_owner(struct message *message,
 	struct message progress;
 
 	message_add(message, "%s has owned the instrument since %s (%s)",
-		    USER_NAME(owner->uid), TIME_OF_DAY(owner->since_real_ns),
+		    USER_NAME(owner->uid),
+		    TIME_OF_DAY(real_time_of(owner->since_ns,
+					     owner->since_real_ns)),
 		    SPAN_TEXT(ns_since(owner->since_ns)));
 	if (status->note[0])
 		message_add_line(message, "  Note: %s", status->note);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "frontend/snapshot.h"
 
 /* On an instrument that never rests, the lists may be a moment newer. */
@@ -18,6 +19,7 @@ static int fetch(struct spectrometer *dev, enum spectrometer_list which,
 int snapshot_take(struct snapshot *snapshot, struct spectrometer *dev)
 {
 	const struct spectrometer_status *status = &snapshot->status;
+	struct spectrometer_owner *owner = &snapshot->status.owner;
 	struct spectrometer_status after;
 
 	for (int tries = 0; tries < MAX_TRIES; tries++) {
@@ -32,7 +34,17 @@ int snapshot_take(struct snapshot *snapshot, struct spectrometer *dev)
 		if (after.last_event == status->last_event)
 			break;
 	}
+	/* The lists have their times by the wall clock as it is now. */
+	owner->since_real_ns =
+		real_time_of(owner->since_ns, owner->since_real_ns);
 	return 0;
+}
+
+uint64_t idle_ns(const struct spectrometer_status *status)
+{
+	if (!status->owner.holders || status->run.id || !status->owner.used_ns)
+		return 0;
+	return ns_since(status->owner.used_ns);
 }
 
 void snapshot_free(struct snapshot *snapshot)

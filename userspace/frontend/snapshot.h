@@ -20,6 +20,8 @@ struct snapshot {
 
 /* @snapshot is all zero, or an earlier one. Returns 0, or -1 and errno. */
 int snapshot_take(struct snapshot *snapshot, struct spectrometer *dev);
+/* For how long the owner has run nothing; 0 if that does not apply. */
+uint64_t idle_ns(const struct spectrometer_status *status);
 void snapshot_free(struct snapshot *snapshot);
 
 #endif

@@ -1,78 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* "owners --json". Every key is always there, and null if it does not apply. */
 #include <errno.h>
-#include <inttypes.h>
-#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #include "base/clock.h"
-#include "base/escape.h"
-#include "base/units.h"
 #include "cli/ownership/owners.h"
 #include "frontend/explain.h"
+#include "frontend/json.h"
 
 #define put json_object_set_new
-
-/* JSON escapes control characters itself, but cannot carry malformed UTF-8. */
-static json_t *bytes_value(const void *bytes, size_t size)
-{
-	char safe[ESCAPED_SIZE(SPECTROMETER_MAX_TAG)];
-	json_t *value;
-
-	if (!size)
-		return json_null();
-	value = json_stringn(bytes, size);
-	if (!value)
-		value = json_string(
-			escape_bytes(safe, sizeof(safe), bytes, size));
-	return value;
-}
-
-static json_t *text_value(const char *text)
-{
-	return bytes_value(text, strlen(text));
-}
-
-static json_t *user_value(uint32_t uid)
-{
-	return uid == SPECTROMETER_NO_UID ? json_null() :
-					    text_value(USER_NAME(uid));
-}
-
-/* In digits: a handle has 64 bits, and many readers of JSON keep 53. */
-static json_t *handle_value(uint64_t handle)
-{
-	return json_sprintf("%" PRIu64, handle);
-}
-
-static json_t *time_value(uint64_t real_ns)
-{
-	time_t seconds = real_ns / NS_PER_SECOND;
-	char text[WORD_SIZE] = "";
-	struct tm parts;
-
-	if (gmtime_r(&seconds, &parts))
-		strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S", &parts);
-	return json_sprintf("%s.%03lluZ", text,
-			    real_ns % NS_PER_SECOND / NS_PER_MS);
-}
-
-static json_t *number_or_null(uint64_t number)
-{
-	return number && number <= INT64_MAX ? json_integer(number) :
-					       json_null();
-}
-
-/* The @value if it applies; otherwise it is dropped for null. */
-static json_t *only_if(bool applies, json_t *value)
-{
-	if (applies)
-		return value;
-	json_decref(value);
-	return json_null();
-}
 
 static json_t *processes_value(const struct process_list *list, bool waiting)
 {
@@ -196,6 +133,7 @@ static void put_ownership(json_t *object, const struct overview *overview)
 	put(object, "time_left_ns",
 	    only_if(owned && owner->expires_ns,
 		    json_integer(ns_until(owner->expires_ns) & INT64_MAX)));
+	put(object, "idle_ns", number_or_null(idle_ns(status)));
 	put(object, "holders",
 	    processes_value(&overview->snapshot.holders, false));
 }
@@ -214,26 +152,6 @@ static void put_programmer(json_t *object,
 		    json_sprintf("0x%llx", status->outputs)));
 	put(object, "run", present_run_value(status));
 	put(object, "last_run", last_run_value(&status->last_run));
-}
-
-static json_t *event_value(const struct spectrometer_event *event,
-			   const struct event_description *description)
-{
-	json_t *object = json_object();
-
-	put(object, "type", json_string(description->type));
-	put(object, "time", time_value(event->time_real_ns));
-	put(object, "message", text_value(description->sentence.text));
-	for (unsigned int i = 0; i < description->nr_fields; i++) {
-		const struct event_field *field = &description->fields[i];
-		bool is_handle = strstr(field->name, "session");
-
-		put(object, field->name,
-		    field->is_number && !is_handle ?
-			    json_integer(field->number) :
-			    text_value(field->text));
-	}
-	return object;
 }
 
 int print_json(const struct overview *overview,

@@ -58,6 +58,8 @@ static void print_ownership(const struct overview *overview)
 		row("Time left", "none: it ends with the present run");
 	else if (owner->expires_ns)
 		row("Time left", "%s", SPAN_TEXT(ns_until(owner->expires_ns)));
+	if (idle_ns(status))
+		row("Idle", "%s", SPAN_TEXT(idle_ns(status)));
 	if (!holders->count)
 		row("Holders", "none: it ends once the outputs are idle");
 	for (int i = 0; i < holders->count; i++) {

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Logs the instrument's events. It is a job because they name users. */
 #include <ctype.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "base/units.h"
+#include "daemon/cursor.h"
 #include "daemon/daemon.h"
 #include "daemon/job.h"
 #include "daemon/sources.h"
@@ -21,19 +19,11 @@
 #define REFUSALS_PER_WINDOW 100
 #define WINDOW_NS (10 * NS_PER_SECOND)
 
-/* How far the log has got, for the next daemon to go on from */
-struct cursor {
-	uint64_t instance;
-	uint64_t number;
-};
-
-static struct spectrometer *dev;
 static sd_event_source *source;
 
 /* The job's data */
 static struct event_reader reader;
 static struct cursor cursor;
-static int cursor_file = -1;
 static uint64_t window_start, refusals;
 
 static const char *format_field(char out[FIELD_SIZE], const char *name,
@@ -84,10 +74,9 @@ static bool is_flood(const struct spectrometer_event *event)
 static void work(void)
 {
 	struct spectrometer_event events[BATCH];
-	int count = spectrometer_read_events(dev, events, BATCH, 0);
+	int count = spectrometer_read_events(cursor.dev, events, BATCH, 0);
 
 	for (int i = 0; i < count; i++) {
-		cursor.number = events[i].number;
 		if (is_flood(&events[i]))
 			continue;
 		if (events[i].missed)
@@ -97,8 +86,8 @@ static void work(void)
 				   (uint64_t)events[i].missed);
 		log_event(&events[i]);
 	}
-	if (count > 0 && pwrite(cursor_file, &cursor, sizeof(cursor), 0) < 0)
-		daemon_log(LOG_DEBUG, "%s: %m", CURSOR_FILE);
+	if (count > 0)
+		cursor_save(&cursor, events[count - 1].number);
 }
 
 static void finish(void)
@@ -114,34 +103,14 @@ static void on_events(void)
 	job_request(&job);
 }
 
-/* The kernel keeps what has happened while no daemon ran. */
-static int resume(void)
-{
-	struct spectrometer_status status;
-
-	cursor_file = open(CURSOR_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-	if (cursor_file < 0)
-		return -errno;
-	spectrometer_get_status(dev, &status);
-	if (read(cursor_file, &cursor, sizeof(cursor)) != sizeof(cursor) ||
-	    cursor.instance != status.instance ||
-	    cursor.number > status.last_event)
-		cursor = (struct cursor){ .instance = status.instance };
-	return spectrometer_seek_events(dev, cursor.number) ? -errno : 0;
-}
-
 static int start(sd_event *loop)
 {
-	int err;
+	int err = cursor_open(&cursor, CURSOR_FILE);
 
-	dev = spectrometer_open();
-	if (!dev)
-		return -errno;
-	err = resume();
 	if (err >= 0)
 		err = job_init(&job, loop);
 	if (err >= 0)
-		err = reader_add(loop, &source, spectrometer_fd(dev),
+		err = reader_add(loop, &source, spectrometer_fd(cursor.dev),
 				 on_events);
 	return err;
 }
@@ -149,11 +118,8 @@ static int start(sd_event *loop)
 static void stop(void)
 {
 	sd_event_source_unref(source);
-	if (!job_stop(&job))
-		return;
-	spectrometer_close(dev);
-	if (cursor_file >= 0)
-		close(cursor_file);
+	if (job_stop(&job))
+		cursor_close(&cursor);
 }
 
 static const struct daemon_part journal = {

@@ -16,8 +16,10 @@
 /* What a power failure can take off a session's end */
 #define HEARTBEAT (10 * SECOND)
 #define EVENTS_PER_READ 64
-/* More than the kernel keeps; after that the other parts get their turn. */
-#define READS_PER_TURN (2 * SPECTROMETER_KEPT_EVENTS / EVENTS_PER_READ)
+/* After that the other parts get their turn. */
+#define READS_PER_TURN 16
+/* Enough for two thousand runs while no daemon is there, in under 3 MiB */
+#define KEPT_EVENTS 16384
 
 static struct spectrometer *dev;
 static sd_event_source *readable, *heartbeat;
@@ -104,6 +106,10 @@ static int recorder_start(sd_event *loop)
 	dev = spectrometer_open();
 	if (!dev || spectrometer_seek_events(dev, 0))
 		return -errno;
+	/* A module of ABI 1 lacks the call. */
+	if (spectrometer_keep_events(dev, KEPT_EVENTS) && errno != ENOTTY)
+		daemon_log(LOG_WARNING,
+			   "the kernel cannot keep more events: %m");
 	err = reader_add(loop, &readable, spectrometer_fd(dev), on_readable);
 	if (err >= 0)
 		err = timer_add(loop, &heartbeat, on_heartbeat);
