@@ -139,8 +139,9 @@ enum spectrometer_backend_kind {
 /* SPECTROMETER_IOC_TRIGGER releases a wait. */
 #define SPECTROMETER_CAN_TRIGGER (1U << 3)
 #define SPECTROMETER_CAN_TRACE (1U << 4)
+/* All of ABI 1, for good */
+#define SPECTROMETER_CAN_ALL 0x1fU
 #define SPECTROMETER_CAN_GATE (1U << 5)
-#define SPECTROMETER_CAN_ALL 0x3fU
 
 /**
  * struct spectrometer_abilities - what a back end can play

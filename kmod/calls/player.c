@@ -7,7 +7,7 @@
 #include "call.h"
 
 /* The module never sees a board's edges. */
-#define PLAYER_FEATURES (SPECTROMETER_CAN_ALL & ~SPECTROMETER_CAN_TRACE)
+#define PLAYER_FEATURES (SPM_CAN_EVERYTHING & ~SPECTROMETER_CAN_TRACE)
 
 static int attach(struct spm_call *call,
 		  const struct spectrometer_abilities *can)

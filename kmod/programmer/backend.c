@@ -10,7 +10,7 @@ static const struct spm_backend_ops simulator_ops = {
 	.abilities = {
 		.lines = U64_MAX,
 		.shortest_ns = 1,
-		.features = SPECTROMETER_CAN_ALL,
+		.features = SPM_CAN_EVERYTHING,
 		.name = "simulator",
 	},
 };

@@ -4,7 +4,7 @@
 
 #include <linux/types.h>
 
-#include "../../uapi/spectrometer.h"
+#include "../sequence/sequence.h"
 
 struct device;
 

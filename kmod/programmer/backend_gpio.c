@@ -356,7 +356,7 @@ const struct spm_backend_ops spm_gpio_ops = {
 	.abilities = {
 		/* No host keeps a sleeping thread to a finer schedule. */
 		.shortest_ns = 10 * NSEC_PER_USEC,
-		.features = SPECTROMETER_CAN_ALL,
+		.features = SPM_CAN_EVERYTHING,
 		.name = "gpio",
 	},
 	.check = gpio_check,

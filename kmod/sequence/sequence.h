@@ -13,6 +13,8 @@
 #include <stddef.h>
 #endif
 
+#define SPM_CAN_EVERYTHING (SPECTROMETER_CAN_ALL | SPECTROMETER_CAN_GATE)
+
 enum spm_flaw {
 	SPM_FLAW_NONE,
 	/* An unknown op, flag or condition, or a field the op cannot use */

@@ -19,7 +19,7 @@ TEST_F(device, the_simulator_can_do_everything)
 		GET(spawn(VISITOR), GET_BACKEND).abilities;
 
 	ASSERT_EQ(UINT64_MAX, can.lines);
-	ASSERT_EQ(SPECTROMETER_CAN_ALL, can.features);
+	ASSERT_EQ(SPECTROMETER_CAN_ALL | SPECTROMETER_CAN_GATE, can.features);
 	ASSERT_STREQ("simulator", can.name);
 }
 

@@ -130,8 +130,9 @@ static struct actor *start_streaming(struct actor *runner)
 	struct actor *player = spawn_player();
 
 	REQUIRE(!CALL(player, PLAYER_ATTACH, .lines = 0xff, .name = "board",
-		      .features = SPECTROMETER_CAN_ALL &
-				  ~SPECTROMETER_CAN_TRACE));
+		      .features = SPECTROMETER_CAN_GATE |
+				  SPECTROMETER_CAN_PAUSE |
+				  SPECTROMETER_CAN_STREAM));
 	REQUIRE(!CALL(runner, RUN_BEGIN));
 	REQUIRE(CALL(runner, RUN_WRITE, STATES(PLAY(7, 9), GATE(9)),
 		     .flags = SPECTROMETER_WRITE_START) == 2);

@@ -43,7 +43,7 @@ static const struct pin constants[] = {
 	VALUE(CAN_WAIT, 0x4),
 	VALUE(CAN_TRIGGER, 0x8),
 	VALUE(CAN_TRACE, 0x10),
-	VALUE(CAN_ALL, 0x3f),
+	VALUE(CAN_ALL, 0x1f),
 	VALUE(GPIO_TRIGGER, 0x1),
 	VALUE(GPIO_TRIGGER_FALLING, 0x2),
 	VALUE(IDLE, 0),

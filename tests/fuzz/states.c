@@ -78,7 +78,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 	static const struct spectrometer_abilities can = {
 		.lines = UINT64_MAX,
 		.shortest_ns = 1,
-		.features = SPECTROMETER_CAN_ALL,
+		.features = SPM_CAN_EVERYTHING,
 	};
 	static struct spectrometer_state call = {
 		.op = SPECTROMETER_OP_CALL,

@@ -8,7 +8,7 @@
 const struct spectrometer_abilities any_backend = {
 	.lines = ~0ULL,
 	.shortest_ns = 1,
-	.features = SPECTROMETER_CAN_ALL,
+	.features = SPM_CAN_EVERYTHING,
 };
 
 _Static_assert(SPECTROMETER_MAX_DEPTH == 8, "the causes name the depth");
