@@ -114,6 +114,19 @@ def test_each_segment_is_as_long_as_fits(bench, model, scans, count):
     assert len(board.programs) == count
 
 
+def test_512_experiments_of_64_scans_play_on_4096_words(bench):
+    board, driver = bench(pulseblaster.PulseBlaster)
+    stream, stored = [], []
+    for number in range(512):
+        cycle = scan(1, 1000 + 10 * number) + scan(3)[:-1]
+        stream += [call(len(stored), 31), *cycle, scan(3)[-1]]
+        stored += [*cycle, state(0, 10**6, RETURN, conditions=SCAN)]
+    driver.read(stream, stored)
+    assert edges(segments(board, driver), 10**6) == \
+        edges(driver.stepped(10**6), 10**6)
+    assert (len(board.programs), driver.do("cut").split()[3]) == (3, "32768")
+
+
 def test_an_endless_program_goes_on_and_on_on_a_prawndo(bench):
     board, driver = bench(prawndo.PrawnDO)
     driver.read([call()], [state(1, 100, LOOP, 3), state(2, 100, END_LOOP),
