@@ -239,7 +239,7 @@ def test_newer_records_are_refused_untouched(daemon, nmr1):
     assert "newer release" in nmr1.run("spectrometer", "report",
                                        status=1).stderr
     daemon.stop()
-    assert os.listdir(FOLDER) == [DATABASE.name]
+    assert set(os.listdir(FOLDER)) == {DATABASE.name, "inhibition"}
     assert DATABASE.read_bytes() == before
 
 

@@ -10,7 +10,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "config/inhibition.h"
 #include "config/loaded_copy.h"
+#include "frontend/explain.h"
 #include "records/database.h"
 #include "records/handles.h"
 
@@ -153,14 +155,11 @@ static bool label_is_shared(const struct gpiochip_info *chip)
 	return shared;
 }
 
-bool configuration_backend(const struct conf *conf,
-			   struct spectrometer_backend_config *backend)
+static bool resolve_chip(char name[SPECTROMETER_NAME_SIZE])
 {
-	char *name, path[PATH_MAX];
 	struct gpiochip_info chip;
+	char path[PATH_MAX];
 
-	*backend = conf->kernel;
-	name = backend->gpio.chip;
 	if (strncmp(name, "gpiochip", 8) != 0 &&
 	    strncmp(name, "/dev/gpiochip", 13) != 0)
 		return true;
@@ -168,9 +167,23 @@ bool configuration_backend(const struct conf *conf,
 	/* The module goes by the label, and must not drive this chip's twin. */
 	if (!read_chip(path, &chip) || label_is_shared(&chip))
 		return false;
-	memset(name, 0, sizeof(backend->gpio.chip));
+	memset(name, 0, SPECTROMETER_NAME_SIZE);
 	memcpy(name, chip.label, strnlen(chip.label, sizeof(chip.label)));
 	return true;
+}
+
+bool configuration_backend(const struct conf *conf,
+			   struct spectrometer_backend_config *backend)
+{
+	*backend = conf->kernel;
+	return resolve_chip(backend->gpio.chip);
+}
+
+bool configuration_protection(const struct conf *conf,
+			      struct spectrometer_protection *protection)
+{
+	*protection = conf->protection;
+	return resolve_chip(protection->interlock.chip);
 }
 
 const char *configuration_backend_trouble(const struct conf *conf, int error)
@@ -191,11 +204,42 @@ const char *configuration_backend_trouble(const struct conf *conf, int error)
 	}
 }
 
-int configuration_apply_backend(const struct configuration *configuration,
-				struct spectrometer *dev,
-				struct diagnostics *diagnostics)
+static int set_protection(const struct conf *conf, struct spectrometer *dev)
 {
-	const struct conf *conf = &configuration->conf;
+	struct spectrometer_protection wish;
+
+	configuration_protection(conf, &wish);
+	if (!spectrometer_set_protection(dev, &wish))
+		return 0;
+	/* A module of ABI 1 lacks the call. */
+	if (errno == ENOTTY && !wish.nr_rules && !wish.interlock.chip[0])
+		return 0;
+	return -errno;
+}
+
+/* What keeps users out is left for protect_first() to report. */
+static int apply_protection(const struct conf *conf, struct spectrometer *dev,
+			    struct diagnostics *diagnostics)
+{
+	int error = set_protection(conf, dev);
+	struct spectrometer_status status;
+
+	if (error == -EINPROGRESS)
+		diagnose(
+			diagnostics, SEVERITY_ERROR, NULL, 0,
+			"the line rules and the interlock stay as they were: a run is in progress");
+	spectrometer_get_status(dev, &status);
+	if (error || !status.inhibit.error)
+		return error;
+	diagnose(diagnostics, SEVERITY_ERROR, NULL, 0,
+		 "the interlock cannot be read, so runs are refused: %s",
+		 interlock_trouble(status.inhibit.error));
+	return -ENODEV;
+}
+
+static int apply_backend(const struct conf *conf, struct spectrometer *dev,
+			 struct diagnostics *diagnostics)
+{
 	struct spectrometer_backend_config backend;
 	struct spectrometer_status status;
 
@@ -218,6 +262,53 @@ int configuration_apply_backend(const struct configuration *configuration,
 		 conf_backend_name(conf->backend),
 		 configuration_backend_trouble(conf, status.backend_error));
 	return -ENODEV;
+}
+
+int configuration_apply_backend(const struct configuration *configuration,
+				struct spectrometer *dev,
+				struct diagnostics *diagnostics)
+{
+	const struct conf *conf = &configuration->conf;
+	int protection = apply_protection(conf, dev, diagnostics), backend;
+
+	/* The new back end must not play under the old rules. */
+	if (protection && protection != -ENODEV && protection != -EINPROGRESS)
+		return protection;
+	backend = apply_backend(conf, dev, diagnostics);
+	return backend ?: protection;
+}
+
+static int protect_first(const struct conf *conf, struct spectrometer *dev,
+			 struct diagnostics *diagnostics)
+{
+	const char *what = "set the line rules and the interlock";
+	int error = set_protection(conf, dev);
+
+	if (!error || error == -EINPROGRESS) {
+		what = "restore the inhibition in " INHIBITION_DIRECTORY;
+		error = inhibition_restore(dev);
+	}
+	if (error)
+		diagnose(
+			diagnostics, SEVERITY_ERROR, NULL, 0,
+			"cannot %s, so the list of users is not loaded: %s",
+			what,
+			error == -ENOTTY ?
+				"the loaded module is too old; `spectrometer doctor` tells what to do" :
+				strerror(-error));
+	return error;
+}
+
+static void keep_inhibition(const struct policy *policy,
+			    struct spectrometer *dev,
+			    struct diagnostics *diagnostics)
+{
+	int error = inhibition_save(dev) ?: inhibition_entrust(policy);
+
+	if (error)
+		diagnose(diagnostics, SEVERITY_WARNING, NULL, 0,
+			 "an inhibition would not outlast a reboot: %s: %s",
+			 INHIBITION_DIRECTORY, strerror(-error));
 }
 
 int configuration_apply_policy(const struct configuration *configuration,
@@ -244,9 +335,12 @@ int configuration_apply_policy(const struct configuration *configuration,
 		.tag = *conf->session.tag ? (uintptr_t)conf->session.tag : 0,
 		.tag_size = strlen(conf->session.tag),
 	};
-	int error;
+	int error = protect_first(conf, dev, diagnostics);
 
+	if (error)
+		return error;
 	if (!spectrometer_set_policy(dev, &call)) {
+		keep_inhibition(policy, dev, diagnostics);
 		loaded_copy_save(CONF_FILE, configuration->conf_copy);
 		loaded_copy_save(PROJECTS_FILE, configuration->projects_copy);
 		return 0;

@@ -45,11 +45,16 @@ void configuration_free(struct configuration *configuration);
  */
 bool configuration_backend(const struct conf *conf,
 			   struct spectrometer_backend_config *backend);
+/* Likewise, the argument of SET_PROTECTION */
+bool configuration_protection(const struct conf *conf,
+			      struct spectrometer_protection *protection);
 /* The status's backend_error in words. */
 const char *configuration_backend_trouble(const struct conf *conf, int error);
 
 /*
- * Apply the back end first, then the policy, even if the former failed.
+ * Apply the back end first, then the policy, even if the former failed. The
+ * line rules and the interlock go with the back end. The policy is not loaded
+ * unless the module has taken them, and an inhibition from before a reboot.
  *
  * EINPROGRESS: the back end has changed during a run; try again after it.
  * ENODEV: it is set, but unavailable; setting it again tries again. A board

@@ -305,6 +305,32 @@ static void check_prawndo_clock(const struct conf *conf,
 				 "check the timing on an oscilloscope");
 }
 
+/* No part has a default: a wrong guess would leave the instrument unguarded. */
+static void check_interlock(const struct conf *conf,
+			    const struct settings *settings, struct text *text)
+{
+	const struct spectrometer_interlock *input =
+		&conf->protection.interlock;
+	const struct spectrometer_gpio_config *gpio = &conf->kernel.gpio;
+	bool taken = gpio->flags & SPECTROMETER_GPIO_TRIGGER &&
+		     gpio->trigger == input->offset;
+	int keys = point_at(settings, "interlock.chip", text);
+
+	keys += point_at(settings, "interlock.active", text);
+	keys += point_at(settings, "interlock.line", text);
+	for (unsigned int line = 0; line < gpio->nr_lines; line++)
+		taken |= gpio->offsets[line] == input->offset;
+	if (keys && keys < 3)
+		text_error(
+			text,
+			"an interlock needs all of interlock.chip, interlock.line and interlock.active");
+	else if (keys && taken && !strcmp(input->chip, gpio->chip))
+		text_error(
+			text,
+			"interlock.line: %u is in gpio.lines or gpio.trigger too",
+			input->offset);
+}
+
 /* What no single key shows. */
 static void check_whole(struct conf *conf, const struct settings *settings,
 			struct text *text)
@@ -334,6 +360,7 @@ static void check_whole(struct conf *conf, const struct settings *settings,
 	}
 	if (conf->backend != CONF_BACKEND_GPIO)
 		memset(&conf->kernel.gpio, 0, sizeof(conf->kernel.gpio));
+	check_interlock(conf, settings, text);
 	if (conf->session.first > conf->session.last &&
 	    point_at(settings, "session.last", text))
 		text_error(text, "session.last is less than session.first");

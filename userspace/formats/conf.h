@@ -47,6 +47,8 @@ struct conf {
 	 * SET_BACKEND, except that the chip is as it was typed.
 	 */
 	struct spectrometer_backend_config kernel;
+	/* From max-duty, needs, excludes and interlock.*; likewise */
+	struct spectrometer_protection protection;
 	/*
 	 * "" for a line with no name. If the file names none, lines 0 to 7 are
 	 * tx, phase90, phase180, rx, acquire, gradient, unblank and scope.

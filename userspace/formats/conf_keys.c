@@ -14,6 +14,8 @@
 static const char *const backends[] = { "simulator", "gpio", "pulseblaster",
 					"prawndo", NULL };
 static const char *const edges[] = { "rising", "falling", NULL };
+/* The second is SPECTROMETER_INTERLOCK_ACTIVE_LOW. */
+static const char *const levels[] = { "high", "low", NULL };
 static const char *const lock_styles[] = { "uucp", "sco", "svr4", NULL };
 static const char *const clock_sources[] = { "internal", "external", NULL };
 
@@ -186,10 +188,20 @@ static int set_tag(struct conf *conf, const struct conf_setting *setting,
 static int set_chip(struct conf *conf, const struct conf_setting *setting,
 		    struct text *text)
 {
-	struct spectrometer_gpio_config *gpio = &conf->kernel.gpio;
+	snprintf(field(conf, setting), SPECTROMETER_NAME_SIZE, "%s",
+		 setting->value);
+	return check_length(setting, text, SPECTROMETER_NAME_SIZE - 1);
+}
 
-	snprintf(gpio->chip, sizeof(gpio->chip), "%s", setting->value);
-	return check_length(setting, text, sizeof(gpio->chip) - 1);
+static int set_interlock_line(struct conf *conf,
+			      const struct conf_setting *setting,
+			      struct text *text)
+{
+	uint64_t offset = 0;
+	int error = read_number(setting, text, &offset);
+
+	conf->protection.interlock.offset = offset;
+	return error;
 }
 
 static int set_trigger(struct conf *conf, const struct conf_setting *setting,
@@ -291,7 +303,14 @@ const struct conf_key conf_keys[] = {
 	{ "idle", .set = conf_set_idle },
 	{ "line.", conf_set_line, .first = true },
 	{ "max-on.", .set = conf_set_max_on },
-	{ "gpio.chip", .set = set_chip },
+	{ "max-duty.", conf_add_max_duty, .repeats = true },
+	{ "needs.", conf_add_needs, .repeats = true },
+	{ "excludes.", conf_add_excludes, .repeats = true },
+	{ "interlock.chip", set_chip, AT(protection.interlock.chip) },
+	{ "interlock.line", set_interlock_line, RANGE(0, UINT16_MAX - 1) },
+	{ "interlock.active", set_choice, AT(protection.interlock.flags),
+	  .choices = levels },
+	{ "gpio.chip", set_chip, AT(kernel.gpio.chip) },
 	{ "gpio.lines", .set = conf_set_gpio_lines },
 	{ "gpio.active-low", conf_set_active_low, .may_be_empty = true },
 	{ "gpio.trigger", set_trigger, RANGE(0, UINT16_MAX - 1) },

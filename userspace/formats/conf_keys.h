@@ -49,6 +49,18 @@ int conf_set_active_low(struct conf *conf, const struct conf_setting *setting,
 int conf_set_gpio_lines(struct conf *conf, const struct conf_setting *setting,
 			struct text *text);
 
+/* Returns the number of the line that @word names or numbers, or an error. */
+int conf_read_line(const struct conf *conf, const char *word,
+		   struct text *text);
+
+/* The rules about lines, in conf_rules.c */
+int conf_add_max_duty(struct conf *conf, const struct conf_setting *setting,
+		      struct text *text);
+int conf_add_needs(struct conf *conf, const struct conf_setting *setting,
+		   struct text *text);
+int conf_add_excludes(struct conf *conf, const struct conf_setting *setting,
+		      struct text *text);
+
 /* The next word of a list with commas or blanks between; NULL at its end. */
 char *conf_next_word(char **list);
 

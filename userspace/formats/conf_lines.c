@@ -52,9 +52,7 @@ static int read_line_number(const char *word, struct text *text)
 	return (int)line;
 }
 
-/* Returns the number of the line that @word names or numbers. */
-static int read_line(const struct conf *conf, const char *word,
-		     struct text *text)
+int conf_read_line(const struct conf *conf, const char *word, struct text *text)
 {
 	int line = conf_find_line(conf, word);
 
@@ -92,7 +90,7 @@ int conf_set_line(struct conf *conf, const struct conf_setting *setting,
 int conf_set_max_on(struct conf *conf, const struct conf_setting *setting,
 		    struct text *text)
 {
-	int line = read_line(conf, setting->name, text);
+	int line = conf_read_line(conf, setting->name, text);
 	char room[DURATION_CAUSE_SIZE];
 	uint64_t ns = 0;
 	const char *cause = parse_duration(setting->value, 0, &ns);
@@ -136,7 +134,7 @@ static int read_lines(const struct conf *conf, char *list, __u64 *lines,
 	char *word;
 
 	while ((word = conf_next_word(&list))) {
-		int line = read_line(conf, word, text);
+		int line = conf_read_line(conf, word, text);
 
 		if (line < 0)
 			return line;

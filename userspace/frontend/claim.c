@@ -145,6 +145,11 @@ static void announce_wait(struct spectrometer *dev, bool for_run,
 	struct message notice;
 
 	spectrometer_get_status(dev, &status);
+	if (for_run && status.inhibit.flags) {
+		message_set(&notice, 0, "waiting, as the instrument is ");
+		add_inhibit(&notice, &status.inhibit);
+		message_print(speaker, &notice);
+	}
 	if (!(status.owner.flags & SPECTROMETER_OWNED) ||
 	    spectrometer_get_caller(dev, &caller))
 		return;

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <syslog.h>
 
 #include "base/array.h"
@@ -15,6 +16,7 @@
 /* An event while it is being described */
 struct telling {
 	const struct spectrometer_event *event;
+	const struct event_reader *reader;
 	struct event_description *out;
 	struct message *sentence;
 	char user[WORD_SIZE];
@@ -261,6 +263,44 @@ static void tell_signal(struct telling *t)
 	add_process(t);
 }
 
+static void tell_inhibit(struct telling *t)
+{
+	struct spectrometer_inhibit inhibit = { .flags = t->event->code,
+						.uid = t->event->uid,
+						.error = t->event->detail };
+
+	put_number(t, "inhibited", !!inhibit.flags);
+	if (!inhibit.flags) {
+		message_add(t->sentence, "the instrument was put in service");
+		add_actor(t);
+		return;
+	}
+	if (inhibit.flags & SPECTROMETER_INHIBIT_COMMAND) {
+		memcpy(inhibit.reason, t->reader->pieces,
+		       MIN(t->reader->gathered, sizeof(inhibit.reason) - 1));
+		put_text(t, "reason", inhibit.reason);
+	}
+	message_add(t->sentence, "the instrument is out of service: ");
+	add_inhibit_cause(t->sentence, &inhibit);
+	t->out->priority = LOG_WARNING;
+}
+
+static void tell_protection(struct telling *t)
+{
+	put_number(t, "nr_rules", t->event->count);
+	message_add(t->sentence,
+		    "the protection was set, with %llu line rule%s",
+		    t->event->count, plural(t->event->count));
+	add_actor(t);
+}
+
+static void tell_cooling(struct telling *t)
+{
+	put_number(t, "cooling_ns", t->event->value);
+	message_add(t->sentence, "the run waits %s to cool",
+		    SPAN_TEXT(t->event->value));
+}
+
 static void tell_unknown(struct telling *t)
 {
 	message_add(t->sentence, "an event of type %u, unknown to this version",
@@ -294,6 +334,9 @@ static const struct kind {
 	KIND(THRESHOLD, "threshold", LOG_WARNING, tell_threshold),
 	KIND(GUARD, "guard", LOG_INFO, tell_guard),
 	KIND(SIGNAL, "signal", LOG_WARNING, tell_signal),
+	KIND(INHIBIT, "inhibit", LOG_NOTICE, tell_inhibit),
+	KIND(PROTECTION, "protection", LOG_NOTICE, tell_protection),
+	KIND(COOLING, "cooling", LOG_INFO, tell_cooling),
 #undef KIND
 };
 
@@ -342,16 +385,39 @@ static void put_context(struct telling *t)
 		put_number(t, "run", event->run);
 }
 
+/* An inhibition is told with the last piece of its reason. NULL until then. */
+static const struct spectrometer_event *
+join_reason(struct event_reader *reader, const struct spectrometer_event *event)
+{
+	if (event->type == SPECTROMETER_EVENT_INHIBIT &&
+	    event->code & SPECTROMETER_INHIBIT_COMMAND) {
+		reader->inhibit = *event;
+		return NULL;
+	}
+	if (event->missed)
+		reader->inhibit.type = 0;
+	if (event->type != SPECTROMETER_EVENT_REASON)
+		return event;
+	return gather(reader, event) && reader->inhibit.type ?
+		       &reader->inhibit :
+		       NULL;
+}
+
 bool event_describe(struct event_reader *reader,
 		    const struct spectrometer_event *event,
 		    struct event_description *description)
 {
-	bool known = event->type < ARRAY_SIZE(kinds);
-	const struct kind *kind = &kinds[known ? event->type : 0];
-	struct telling t = { .event = event,
+	const struct kind *kind = &kinds[0];
+	struct telling t = { .event = join_reason(reader, event),
+			     .reader = reader,
 			     .out = description,
 			     .sentence = &description->sentence };
 
+	event = t.event;
+	if (!event)
+		return false;
+	if (event->type < ARRAY_SIZE(kinds) && kinds[event->type].tell)
+		kind = &kinds[event->type];
 	if (kind->tell != tell_text)
 		escape_bytes(t.text, sizeof(t.text), event->text,
 			     strnlen(event->text, sizeof(event->text)));

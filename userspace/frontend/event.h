@@ -32,8 +32,10 @@ struct event_description {
 	unsigned int nr_fields;
 };
 
-/* Gathers the pieces of a note or tag. It starts all zero. */
+/* Gathers the pieces of a note, tag or reason. It starts all zero. */
 struct event_reader {
+	/* The event whose reason is to follow; its type is 0 for none. */
+	struct spectrometer_event inhibit;
 	char pieces[SPECTROMETER_MAX_TAG];
 	uint32_t gathered;
 };

@@ -79,6 +79,10 @@ static void add_owner(struct message *message,
 	}
 	if (status->waiters)
 		message_add_line(message, "  Waiting: %u", status->waiters);
+	if (status->inhibit.flags) {
+		message_add_line(message, "  It is ");
+		add_inhibit(message, &status->inhibit);
+	}
 }
 
 static int explain_unlisted(struct message *message,
@@ -145,9 +149,24 @@ static int explain_timeout(struct message *message,
 	message_set(message, 0, "the wait timed out; ");
 	if (status->owner.flags & SPECTROMETER_OWNED)
 		add_owner(message, status);
+	else if (status->inhibit.flags)
+		add_inhibit(message, &status->inhibit);
 	else
 		message_add(message, "the instrument has just become free");
 	message_add_line(message, "Try again, or give --wait more time.");
+	return STATUS_BUSY;
+}
+
+static int explain_inhibited(struct message *message,
+			     const struct spectrometer_inhibit *inhibit)
+{
+	if (!inhibit->flags)
+		return message_set(
+			message, STATUS_BUSY,
+			"the instrument was out of service until just now; try again");
+	message_add(message, "the instrument is ");
+	add_inhibit(message, inhibit);
+	message_add_line(message, "%s", inhibit_cure(inhibit));
 	return STATUS_BUSY;
 }
 
@@ -230,6 +249,8 @@ int explain_refusal(struct message *message, struct spectrometer *dev,
 		return explain_in_progress(message, &status);
 	case ETIMEDOUT:
 		return explain_timeout(message, &status);
+	case ESHUTDOWN:
+		return explain_inhibited(message, &status.inhibit);
 	case EEXIST:
 		return explain_mismatch(message, &status);
 	case ENOKEY:

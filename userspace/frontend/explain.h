@@ -23,6 +23,18 @@ int explain_refusal(struct message *message, struct spectrometer *dev,
 int explain_result(struct message *message,
 		   const struct spectrometer_run_info *run);
 
+/* These continue a line: "probe change (keeper)", and with since when. */
+void add_inhibit_cause(struct message *message,
+		       const struct spectrometer_inhibit *inhibit);
+void add_inhibit(struct message *message,
+		 const struct spectrometer_inhibit *inhibit);
+/* A sentence on what ends it */
+const char *inhibit_cure(const struct spectrometer_inhibit *inhibit);
+/* The inhibition's error in words */
+const char *interlock_trouble(int error);
+
+/* How long the run in progress has yet to wait, to keep to a duty limit */
+uint64_t run_cooling_ns(const struct spectrometer_status *status);
 /* Time played by now, without waits and pauses */
 uint64_t run_played_ns(const struct spectrometer_status *status);
 /* From 0 to 1, or negative if the run's length is unknown */

@@ -16,6 +16,11 @@ uint64_t run_played_ns(const struct spectrometer_status *status)
 	return run->played_ns + ns_since(run->played_at_ns);
 }
 
+uint64_t run_cooling_ns(const struct spectrometer_status *status)
+{
+	return status->run.id ? ns_until(status->run.cooling_until_ns) : 0;
+}
+
 double run_fraction(const struct spectrometer_status *status)
 {
 	const struct spectrometer_run_info *run = &status->run;
@@ -35,8 +40,11 @@ void describe_progress(struct message *message,
 	uint64_t played = run_played_ns(status);
 
 	message->text[0] = '\0';
-	if (status->programmer == SPECTROMETER_PAUSED ||
-	    status->programmer == SPECTROMETER_WAITING)
+	if (run_cooling_ns(status))
+		message_add(message, "cooling for %s more, ",
+			    SPAN_TEXT(run_cooling_ns(status)));
+	else if (status->programmer == SPECTROMETER_PAUSED ||
+		 status->programmer == SPECTROMETER_WAITING)
 		message_add(message, "%s, ",
 			    spectrometer_programmer_text(status->programmer));
 	if (run->expected_scans)

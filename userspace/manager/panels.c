@@ -156,7 +156,10 @@ static void draw_present_run(const struct snapshot *snapshot, struct area panel)
 	draw_progress(status, panel);
 
 	text.text[0] = '\0';
-	if (run->request)
+	if (run_cooling_ns(status))
+		message_add(&text, "cooling for %s more",
+			    SPAN_TEXT(run_cooling_ns(status)));
+	else if (run->request)
 		message_add(&text, "%s after this state",
 			    spectrometer_request_word(run->request));
 	else if (run->conditional)
@@ -176,6 +179,11 @@ static void draw_programmer(const struct snapshot *snapshot, struct area panel)
 	if (status->programmer == SPECTROMETER_FAULTED) {
 		draw_paragraph(labelled(panel, 0, "State"), STYLE_BAD,
 			       "faulted: the outputs are not confirmed idle");
+	} else if (status->inhibit.flags) {
+		result.text[0] = '\0';
+		add_inhibit(&result, &status->inhibit);
+		draw_paragraph(labelled(panel, 0, "State"), STYLE_BAD,
+			       result.text);
 	} else if (status->run.id) {
 		draw_present_run(snapshot, panel);
 	} else {
@@ -284,7 +292,8 @@ int panels_timeout_ms(const struct manager *m)
 	const struct spectrometer_status *status = &m->snapshot.status;
 	uint64_t left = ns_until(status->owner.expires_ns);
 
-	if (status->programmer == SPECTROMETER_RUNNING)
+	if (status->programmer == SPECTROMETER_RUNNING ||
+	    run_cooling_ns(status))
 		return PROGRESS_MS;
 	if (has_limit(&status->owner) && left)
 		return left % time_left_step(&status->owner) / NS_PER_MS + 1;

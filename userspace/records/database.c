@@ -239,7 +239,10 @@ int records_open_writable(struct records *db, const char *path)
 	 */
 	execute(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
 		    "PRAGMA wal_autocheckpoint = 1");
-	return empty && !db->error ? create_tables(db) : db->error;
+	if (empty && !db->error)
+		create_tables(db);
+	execute(db, records_additions);
+	return db->error;
 }
 
 int records_empty_log(struct records *db)

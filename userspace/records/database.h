@@ -30,6 +30,7 @@ struct records {
 };
 
 extern const char records_schema[];
+extern const char records_additions[];
 
 /* Both return the error, and need records_close() either way. */
 int records_open(struct records *db, const char *path);

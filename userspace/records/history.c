@@ -166,3 +166,37 @@ void history_each_incident(const struct past_session *session,
 	}
 	sqlite3_finalize(rows);
 }
+
+void history_each_inhibition(struct sources *sources, struct period range,
+			     void (*visit)(const struct past_inhibition *,
+					   void *),
+			     void *context)
+{
+	for (size_t i = 0; i < sources->count; i++) {
+		struct records *db = &sources->items[i].db;
+		sqlite3_stmt *rows;
+
+		if (!records_run(db, "SELECT count(*) FROM sqlite_master"
+				     " WHERE name = 'inhibitions'"))
+			continue;
+		rows = records_query(
+			db,
+			"SELECT time_ns, host, state, user, reason"
+			" FROM inhibitions WHERE time_ns >= ?1 AND time_ns < ?2"
+			" AND counted(load, ?3) ORDER BY id",
+			SQL_INT(range.start), SQL_INT(range.end),
+			SQL_INT(INT64_MAX - 1));
+		while (records_step(db, rows)) {
+			struct past_inhibition change = {
+				.time = sqlite3_column_int64(rows, 0),
+				.host = records_text(rows, 1),
+				.state = records_text(rows, 2),
+				.user = records_text(rows, 3),
+				.reason = records_text(rows, 4),
+			};
+
+			visit(&change, context);
+		}
+		sqlite3_finalize(rows);
+	}
+}

@@ -36,6 +36,12 @@ struct past_incident {
 	const char *kind, *user, *detail;
 };
 
+/* The instrument went out of service, or came back. */
+struct past_inhibition {
+	int64_t time;
+	const char *host, *state, *user, *reason;
+};
+
 struct history_query {
 	struct selection selection;
 	/* 0 for any */
@@ -55,5 +61,10 @@ void history_each_run(const struct past_session *session,
 void history_each_incident(const struct past_session *session,
 			   void (*visit)(const struct past_incident *, void *),
 			   void *context);
+/* Likewise, within each source. */
+void history_each_inhibition(struct sources *sources, struct period range,
+			     void (*visit)(const struct past_inhibition *,
+					   void *),
+			     void *context);
 
 #endif

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * docs/developer/database.md has each column. Stored records must open in every
- * later release: a change here needs a new RECORDS_SCHEMA_VERSION, and a
- * migration from each earlier one.
+ * later release: a change to a table needs a new RECORDS_SCHEMA_VERSION, and a
+ * migration from each earlier one. A new table goes in records_additions, which
+ * an earlier release ignores and a reader must do without.
  */
 #include "records/database.h"
 
@@ -69,3 +70,14 @@ const char records_schema[] =
 	"  end_ns INTEGER NOT NULL,\n"
 	"  lost_changes INTEGER NOT NULL\n"
 	");\n";
+
+const char records_additions[] = "CREATE TABLE IF NOT EXISTS inhibitions (\n"
+				 "  id INTEGER PRIMARY KEY,\n"
+				 "  load INTEGER NOT NULL REFERENCES loads,\n"
+				 "  change INTEGER NOT NULL,\n"
+				 "  host TEXT NOT NULL,\n"
+				 "  time_ns INTEGER NOT NULL,\n"
+				 "  state TEXT NOT NULL,\n"
+				 "  user TEXT,\n"
+				 "  reason TEXT NOT NULL DEFAULT ''\n"
+				 ");\n";

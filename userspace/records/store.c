@@ -279,6 +279,37 @@ static void apply(struct writer *w, const struct spectrometer_event *e)
 	}
 }
 
+static void add_inhibition(struct writer *w, const struct spectrometer_event *e)
+{
+	const char *state =
+		e->code & SPECTROMETER_INHIBIT_UNREADABLE ?
+			"interlock-unreadable" :
+		e->code & SPECTROMETER_INHIBIT_ACTIVE  ? "interlock-active" :
+		e->code & SPECTROMETER_INHIBIT_COMMAND ? "inhibited" :
+		e->code				       ? "interlock-tripped" :
+							 "in-service";
+
+	records_run(
+		w->db,
+		"INSERT INTO inhibitions (load, change, host, time_ns, state,"
+		" user) VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+		SQL_INT(w->load), SQL_INT(e->change), SQL_TEXT(w->origin->host),
+		SQL_INT(e->time_real_ns), SQL_TEXT(state),
+		user_value(w, e->code ? e->uid : e->actor, NAME_ROOM));
+}
+
+/* The pieces follow their inhibition with no other change between. */
+static void add_reason(struct writer *w, const struct spectrometer_event *e)
+{
+	records_run(w->db,
+		    "UPDATE inhibitions SET reason = reason || CAST(?3 AS TEXT)"
+		    " WHERE load = ?1 AND change = ?2"
+		    " AND length(CAST(reason AS BLOB)) = ?4",
+		    SQL_INT(w->load),
+		    SQL_INT(e->change - 1 - e->detail / sizeof(e->text)),
+		    EVENT_TEXT(e->text), SQL_INT(e->detail));
+}
+
 static void add_gap(struct writer *w, const struct spectrometer_event *e)
 {
 	int64_t lost = e->change - w->last_change - 1;
@@ -312,7 +343,11 @@ static void store_event(struct writer *w, const struct spectrometer_event *e)
 	w->alive.real_ns = e->time_real_ns;
 	if (!w->session.id && e->serial)
 		open_session(w, e);
-	if (w->session.id)
+	if (e->type == SPECTROMETER_EVENT_INHIBIT)
+		add_inhibition(w, e);
+	else if (e->type == SPECTROMETER_EVENT_REASON)
+		add_reason(w, e);
+	else if (w->session.id)
 		apply(w, e);
 }
 

@@ -76,6 +76,9 @@ static int check_conf(struct text *text)
 	if (!error) {
 		print_sound(text->name);
 		printf("back end: %s", conf_backend_name(conf.backend));
+		if (conf.protection.nr_rules)
+			printf("; %u line rule%s", conf.protection.nr_rules,
+			       plural(conf.protection.nr_rules));
 	}
 	conf_free(&conf);
 	return error;

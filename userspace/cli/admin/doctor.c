@@ -12,6 +12,7 @@
 #include "cli/config_report.h"
 #include "config/configuration.h"
 #include "frontend/daemon_pid.h"
+#include "frontend/explain.h"
 #include "frontend/logind.h"
 #include "records/database.h"
 
@@ -272,6 +273,46 @@ static enum health examine_backend(struct patient *patient,
 						   status->backend_error));
 }
 
+static bool protection_differs(const struct patient *patient)
+{
+	struct spectrometer_protection wanted, loaded;
+
+	if (spectrometer_get_protection(patient->dev, &loaded))
+		memset(&loaded, 0, sizeof(loaded));
+	if (!configuration_protection(&patient->configuration.conf, &wanted) &&
+	    loaded.interlock.chip[0])
+		memcpy(wanted.interlock.chip, loaded.interlock.chip,
+		       sizeof(wanted.interlock.chip));
+	return memcmp(&wanted, &loaded, sizeof(wanted)) != 0;
+}
+
+static enum health examine_protection(struct patient *patient,
+				      struct finding *finding)
+{
+	const struct spectrometer_inhibit *inhibit = &patient->status.inhibit;
+	const struct spectrometer_protection *wanted =
+		&patient->configuration.conf.protection;
+	bool interlock = wanted->interlock.chip[0];
+
+	if (!patient->dev || !patient->files_are_sound)
+		return SKIPPED;
+	if (protection_differs(patient)) {
+		CURE(finding, RELOAD " It must be between runs.");
+		return FOUND(
+			finding, PROBLEM,
+			"changed but not loaded: the line rules or the interlock differ from those in force");
+	}
+	if (inhibit->flags) {
+		add_inhibit(&finding->cause, inhibit);
+		CURE(finding, "%s", inhibit_cure(inhibit));
+		return inhibit->error ? PROBLEM : WARNING;
+	}
+	return FOUND(finding, wanted->nr_rules || interlock ? GOOD : SKIPPED,
+		     "%u line rule%s%s", wanted->nr_rules,
+		     plural(wanted->nr_rules),
+		     interlock ? " and an interlock" : "");
+}
+
 static enum health examine_daemon(struct patient *patient,
 				  struct finding *finding)
 {
@@ -392,9 +433,9 @@ static const struct {
 	{ "headers", examine_headers },	 { "module", examine_module },
 	{ "device", examine_node },	 { "library", examine_abi },
 	{ "files", examine_files },	 { "users", examine_list },
-	{ "back end", examine_backend }, { "daemon", examine_daemon },
-	{ "guards", examine_guards },	 { "records", examine_records },
-	{ "logind", examine_logind },
+	{ "back end", examine_backend }, { "protection", examine_protection },
+	{ "daemon", examine_daemon },	 { "guards", examine_guards },
+	{ "records", examine_records },	 { "logind", examine_logind },
 };
 
 static void print_indented(const char *text)

@@ -127,6 +127,6 @@ COMMAND(reload) = {
 		".\n"
 		"\n"
 		"An error in any file changes nothing. A run in progress goes on; new settings\n"
-		"of the back end wait for a reload after it.\n",
+		"of the back end, line rules and the interlock wait for a reload after it.\n",
 	.run = reload_main,
 };

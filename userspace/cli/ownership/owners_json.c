@@ -68,6 +68,7 @@ static json_t *present_run_value(const struct spectrometer_status *status)
 	json_t *object = run_value(run, run_played_ns(status));
 
 	put(object, "started", json_boolean(run->started_ns));
+	put(object, "cooling_ns", number_or_null(run_cooling_ns(status)));
 	put(object, "request",
 	    only_if(run->request,
 		    json_string(spectrometer_request_word(run->request))));
@@ -138,6 +139,26 @@ static void put_ownership(json_t *object, const struct overview *overview)
 	    processes_value(&overview->snapshot.holders, false));
 }
 
+static json_t *inhibit_value(const struct spectrometer_inhibit *inhibit)
+{
+	uint32_t flags = inhibit->flags;
+	const char *interlock =
+		flags & SPECTROMETER_INHIBIT_UNREADABLE ? "unreadable" :
+		flags & SPECTROMETER_INHIBIT_ACTIVE	? "active" :
+		flags & SPECTROMETER_INHIBIT_INTERLOCK	? "tripped" :
+							  "";
+	json_t *object = json_object();
+	struct message sentence = { "" };
+
+	add_inhibit_cause(&sentence, inhibit);
+	put(object, "reason", text_value(inhibit->reason));
+	put(object, "user", user_value(inhibit->uid));
+	put(object, "since", time_value(inhibit->since_real_ns));
+	put(object, "interlock", text_value(interlock));
+	put(object, "message", text_value(sentence.text));
+	return only_if(flags, object);
+}
+
 static void put_programmer(json_t *object,
 			   const struct spectrometer_status *status)
 {
@@ -150,6 +171,7 @@ static void put_programmer(json_t *object,
 	put(object, "outputs",
 	    only_if(status->backend != SPECTROMETER_BACKEND_EXTERNAL,
 		    json_sprintf("0x%llx", status->outputs)));
+	put(object, "inhibited", inhibit_value(&status->inhibit));
 	put(object, "run", present_run_value(status));
 	put(object, "last_run", last_run_value(&status->last_run));
 }

@@ -147,6 +147,12 @@ void print_overview(const struct overview *overview)
 {
 	const struct snapshot *snapshot = &overview->snapshot;
 
+	if (snapshot->status.inhibit.flags) {
+		struct message text = { "The instrument is " };
+
+		add_inhibit(&text, &snapshot->status.inhibit);
+		printf("%s.\n", text.text);
+	}
 	if (snapshot->status.owner.flags & SPECTROMETER_OWNED)
 		print_ownership(overview);
 	else

@@ -79,6 +79,17 @@ static void write_incident(const struct past_incident *incident, void *array)
 	cells_end_row(array);
 }
 
+static void write_inhibition(const struct past_inhibition *change, void *array)
+{
+	cells_begin_row(array);
+	cells_text(array, "time", TIMESTAMP(change->time));
+	cells_text(array, "host", change->host);
+	cells_text(array, "state", change->state);
+	cells_text(array, "user", change->user);
+	cells_text(array, "reason", change->reason);
+	cells_end_row(array);
+}
+
 static void write_session(const struct past_session *session, void *context)
 {
 	struct cells *cells = &((struct listing *)context)->cells, array;
@@ -140,6 +151,11 @@ static bool write_json(struct listing *listing)
 	cells_begin_row(&object);
 	listing->cells = cells_begin_array(&object, "sessions");
 	fitted = visit_all(listing, write_session);
+	cells_end_array(&listing->cells);
+	listing->cells = cells_begin_array(&object, "inhibitions");
+	history_each_inhibition(&listing->request.sources,
+				listing->query.selection.range,
+				write_inhibition, &listing->cells);
 	cells_end_array(&listing->cells);
 	request_list_gaps(&listing->request, &object);
 	cells_end_row(&object);

@@ -84,6 +84,29 @@ static void print_session(const struct past_session *s, void *context)
 	}
 }
 
+static void print_inhibition(const struct past_inhibition *change,
+			     void *context)
+{
+	struct table *table = context;
+
+	if (!table->printed++)
+		puts("\nOut of service:");
+	printf(INDENT "%s  %s", LOCAL_TIME(change->time),
+	       ESCAPED(change->state));
+	if (table->with_hosts)
+		printf(" on %s", ESCAPED(change->host));
+	if (*change->user)
+		printf(" (%s)", ESCAPED(change->user));
+	printf("%s%s\n", *change->reason ? ": " : "", ESCAPED(change->reason));
+}
+
+/* They belong to no session, so a question about certain ones leaves them out. */
+static bool asks_for_all(const struct history_query *query)
+{
+	return !query->handle && query->limit == UINT64_MAX &&
+	       !query->selection.user && !query->selection.project;
+}
+
 bool history_print_table(struct sources *sources,
 			 const struct history_query *query, bool with_runs)
 {
@@ -94,5 +117,9 @@ bool history_print_table(struct sources *sources,
 
 	if (fitted && !table.printed && !sources_failed(sources))
 		puts("No sessions.");
+	table.printed = 0;
+	if (asks_for_all(query))
+		history_each_inhibition(sources, query->selection.range,
+					print_inhibition, &table);
 	return fitted;
 }

@@ -90,6 +90,8 @@ static void print_programmer(const struct spectrometer_status *status)
 	sample(declare("backend_available", "gauge",
 		       "Whether the back end can play."),
 	       LABELS("backend", status->backend_name), !status->backend_error);
+	gauge("inhibited", !!status->inhibit.flags,
+	      "Whether the instrument is out of service.");
 	if (!status->run.id)
 		return;
 	gauge("run_pulsing_seconds", SECONDS(run_played_ns(status)),

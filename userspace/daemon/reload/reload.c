@@ -11,6 +11,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "config/configuration.h"
+#include "config/inhibition.h"
 #include "daemon/job.h"
 #include "daemon/parts.h"
 #include "daemon/reload/config_watch.h"
@@ -82,8 +83,9 @@ static void apply_backend(const struct configuration *configuration)
 	int err = configuration_apply_backend(configuration, dev, &diagnostics);
 
 	if (err == -EINPROGRESS && backend_err != err)
-		daemon_log(LOG_NOTICE,
-			   "the back end changes when the run ends");
+		daemon_log(
+			LOG_NOTICE,
+			"the back end changes when the run ends, as do its rules");
 	report(&diagnostics, err == backend_err || err == -EINPROGRESS);
 	backend_err = err;
 	if (err)
@@ -99,12 +101,38 @@ static void retry_backend(void)
 		parts_configure(&in_force->conf);
 }
 
+/* An interlock that has gone is asked for again, as a missing back end is. */
+static void follow_inhibition(void)
+{
+	static struct spectrometer_inhibit seen;
+	struct spectrometer_status status;
+	int err;
+
+	spectrometer_get_status(dev, &status);
+	if (!memcmp(&seen, &status.inhibit, sizeof(seen)))
+		return;
+	seen = status.inhibit;
+	/* Until a list is loaded, the last boot's is yet to be restored. */
+	err = status.flags & SPECTROMETER_STATUS_POLICY_LOADED ?
+		      inhibition_save(dev) :
+		      0;
+	if (err)
+		daemon_log(LOG_WARNING, "%s: %s", INHIBITION_DIRECTORY,
+			   strerror(-err));
+	if (seen.error && in_force && !backend_err) {
+		backend_err = -ENODEV;
+		backend_retry.delay = 0;
+		retry_later(&backend_retry);
+	}
+}
+
 static void on_events(void)
 {
 	if (drain_events(dev, 1U << SPECTROMETER_EVENT_PROGRAMMER |
 				      1U << SPECTROMETER_EVENT_RUN_ENDED) &&
 	    backend_err == -EINPROGRESS)
 		retry_backend();
+	follow_inhibition();
 }
 
 static bool prepare(void)
