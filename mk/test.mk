@@ -128,7 +128,13 @@ $(BENCH): $(call objects,tests/bench/*.c) $(LIBRARY)
 	$(call say,LD)
 	$(Q)$(LINK) -lkmod
 
+$(B)/tests/bench/judge: $(call objects,tests/bench/native/judge.c) \
+		$(call archives,base sequence)
+	$(call say,LD)
+	$(Q)$(LINK)
+
 # Debian's 6.12 is the production kernel that has gpio-sim in the rig.
-bench:
+bench: $(B)/tests/bench/judge
+	@$<
 	@tests/vm/run --kernel 6.12 --no-load --timeout 1800 -- \
 		tests/bench/guest $(BENCH) $(ONLY)

@@ -42,7 +42,7 @@ double time_each(void (*work)(void), unsigned int calls);
 void add_sample(struct samples *samples, double value);
 double quantile(struct samples *samples, double fraction);
 
-/* Each prints a row. The target is the highest ratio that meets it. */
+/* Each prints a row. The target is the highest ratio that meets it, or INFINITY. */
 void print_heading(void);
 void print_row(const char *work, struct samples *ours, struct samples *peers,
 	       double target);
@@ -79,12 +79,18 @@ pid_t spawn_owner(uid_t uid, void (*own)(void));
 /* Ends the holder. Returns the time from its SIGKILL to the next owner. */
 double time_takeover(pid_t holder);
 
+/* ---- gpio.c ---- */
+
+/* Chooses the GPIO back end, or else the simulator. */
+void use_gpio(bool gpio);
+
 /* ---- The benchmarks ---- */
 
 void bench_calls(void);
 void bench_crowds(void);
 void bench_bystanders(void);
 void bench_programmer(void);
+void bench_waits(void);
 void bench_gpio(void);
 void bench_memory(void);
 

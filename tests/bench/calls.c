@@ -162,15 +162,15 @@ void bench_calls(void)
 {
 	open_lock();
 	compare("acquire, release : flock", time_acquire_and_release,
-		time_flock, ROUNDS, 1.5);
+		time_flock, ROUNDS, 1.2);
 	compare("acquire, release : UUCP lock", time_acquire_and_release,
 		time_uucp, ROUNDS, 1.0 / 20);
 	compare("who owns it : F_GETLK", time_owner_query, time_lock_query,
 		ROUNDS, 1.0 / 20);
 	check_for_system_calls();
 	compare("holder killed, to next owner : flock", time_succession,
-		time_flock_succession, 301, 1.1);
+		time_flock_succession, 301, 1.0);
 	compare("gated call : empty ioctl", time_gated_call, time_empty_ioctl,
-		ROUNDS, 1.5);
+		ROUNDS, 1.25);
 	close(lock_fd);
 }

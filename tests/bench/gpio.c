@@ -58,11 +58,12 @@ static void read_lateness(uint64_t start, struct samples *lateness)
 	MUST(edge == EDGES);
 }
 
-static void choose_backend(enum spectrometer_backend_kind kind)
+void use_gpio(bool gpio)
 {
-	struct spectrometer_backend_config config = { .kind = kind };
+	struct spectrometer_backend_config config = { 0 };
 
-	if (kind == SPECTROMETER_BACKEND_GPIO) {
+	if (gpio) {
+		config.kind = SPECTROMETER_BACKEND_GPIO;
 		strcpy(config.gpio.chip, CHIP);
 		config.gpio.nr_lines = 1;
 		config.gpio.offsets[0] = LINE;
@@ -79,7 +80,7 @@ static void play_in_module(struct samples *lateness)
 		states[i].duration_ns = PERIOD;
 		states[i].outputs = !(i % 2);
 	}
-	choose_backend(SPECTROMETER_BACKEND_GPIO);
+	use_gpio(true);
 	begin_run(0);
 	clear_trace();
 	MUST(spectrometer_run_write(dev, states, EDGES,
@@ -89,7 +90,7 @@ static void play_in_module(struct samples *lateness)
 	MUST(!spectrometer_run_get_info(dev, &info));
 	read_lateness(info.started_ns, lateness);
 	release();
-	choose_backend(SPECTROMETER_BACKEND_SIMULATOR);
+	use_gpio(false);
 }
 
 static void set_priority(int policy, int priority)

@@ -8,13 +8,10 @@ static const struct benchmark {
 	const char *name;
 	void (*run)(void);
 } benchmarks[] = {
-	{ "calls", bench_calls },
-	{ "programmer", bench_programmer },
-	{ "gpio", bench_gpio },
-	{ "bystanders", bench_bystanders },
-	{ "memory", bench_memory },
-	{ "crowds", bench_crowds },
-	{ NULL, NULL },
+	{ "calls", bench_calls },	    { "programmer", bench_programmer },
+	{ "waits", bench_waits },	    { "gpio", bench_gpio },
+	{ "bystanders", bench_bystanders }, { "memory", bench_memory },
+	{ "crowds", bench_crowds },	    { NULL, NULL },
 };
 
 static const struct benchmark *find(const char *name)

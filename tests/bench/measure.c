@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Taking samples, and printing them beside a peer's. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -85,8 +86,10 @@ void print_row(const char *work, struct samples *ours, struct samples *peers,
 	printf("%-46s", work);
 	print_median(ours);
 	print_median(peers);
-	printf(" %6.3f %6.2f %s\n", ratio, target,
-	       ratio <= target ? "met" : "MISSED");
+	printf(" %6.3f", ratio);
+	if (isfinite(target))
+		printf(" %6.2f %s", target, ratio <= target ? "met" : "MISSED");
+	putchar('\n');
 	fflush(stdout);
 }
 

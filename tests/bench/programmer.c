@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "bench.h"
+#include "rules.h"
 
 #define ROUNDS 41
 /* As many as fit in a pipe's 64 KiB, and divide the FIFO */
@@ -25,6 +26,17 @@ static double time_fifo(void)
 	begin_run(0);
 	time = time_each(write_batch, BATCHES) * BATCHES;
 	abort_run();
+	return time;
+}
+
+static double time_fifo_with_rules(void)
+{
+	static const struct spectrometer_protection none;
+	double time;
+
+	MUST(!spectrometer_set_protection(dev, &eight_rules));
+	time = time_fifo();
+	MUST(!spectrometer_set_protection(dev, &none));
 	return time;
 }
 
@@ -77,10 +89,11 @@ void bench_programmer(void)
 {
 	pid_t reader;
 
-	for (unsigned int i = 0; i < BATCH; i++) {
-		batch[i].duration_ns = 60 * SECOND;
-		batch[i].outputs = i + 1;
-	}
+	for (unsigned int i = 0; i < BATCH; i++)
+		batch[i] = echo[i % (sizeof(echo) / sizeof(*echo))];
+	batch[0].duration_ns = 60 * SECOND;
+	compare("filling the FIFO, eight rules : none", time_fifo_with_rules,
+		time_fifo, ROUNDS, 1.3);
 	MUST(!pipe(pipe_ends));
 	reader = spawn(0, drain_pipe);
 	compare("filling the FIFO : a pipe", time_fifo, time_pipe, ROUNDS,

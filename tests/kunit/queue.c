@@ -187,9 +187,13 @@ static void one_waiter_more_than_the_limit_is_refused(struct kunit *test)
 		KUNIT_ASSERT_EQ(test, lab_submit(lab, claim), SPM_UNDECIDED);
 	}
 	KUNIT_EXPECT_EQ(test,
-			verdict(lab_acquire(lab, NMR3, SPECTROMETER_FOREVER)),
+			verdict(lab_acquire(lab, NMR2, SPECTROMETER_FOREVER)),
 			-ENOBUFS);
 	interrupt(lab, claim);
+	KUNIT_EXPECT_EQ(test,
+			verdict(lab_acquire(lab, NMR2, SPECTROMETER_FOREVER)),
+			SPM_UNDECIDED);
+	/* One who has no place yet still gets one. */
 	KUNIT_EXPECT_EQ(test,
 			verdict(lab_acquire(lab, NMR3, SPECTROMETER_FOREVER)),
 			SPM_UNDECIDED);

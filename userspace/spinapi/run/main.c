@@ -18,9 +18,12 @@
 #include "frontend/claim.h"
 #include "program/program.h"
 #include "spinapi/helper.h"
+#include "spinapi/run/dying.h"
 #include "spinapi/run/translate.h"
 
 #define LOADING_POLL_MS 1
+/* A client that crashes may take long to dump its core, and so to exit. */
+#define DYING_POLL_MS 250
 #define EVENTS_AT_ONCE 32
 /* From the trigger to the first instruction; long enough for any board */
 #define ARMED_NS 120
@@ -179,7 +182,8 @@ static int keep_watch(struct watch *watch, int timeout_ms)
 	watch->hung_up = got >= 0 || errno != EAGAIN;
 	if (got > 0 || (news[0].revents && exited_well(watch)))
 		watch->client_fd = -1;
-	else if (news[0].revents)
+	else if (news[0].revents ||
+		 (watch->client_fd >= 0 && is_dying(watch->client)))
 		return -1;
 	return spectrometer_run_get_info(watch->dev, &watch->run);
 }
@@ -238,7 +242,8 @@ int main(int argc, char **argv)
 		return STATUS_FAILED;
 
 	while (!watch.run.result) {
-		if (keep_watch(&watch, -1))
+		if (keep_watch(&watch,
+			       watch.client_fd < 0 ? -1 : DYING_POLL_MS))
 			return STATUS_ABORTED;
 		/* It would keep the instrument for a trigger that may never come. */
 		if (watch.armed && watch.client_fd < 0 && !watch.run.played_ns)
