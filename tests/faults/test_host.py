@@ -20,8 +20,7 @@ def start_run(user):
 def start_spinapi(user):
     empty_memories()
     client = Client(user)
-    client.load(*ENDLESS)
-    client.do("start")
+    client.play(ENDLESS)
     wait_until_playing()
     return client.process
 
