@@ -58,7 +58,7 @@ suite-host: $(BOARD_TOOLS)
 
 FAULTS := $(B)/tests/faults
 GUEST_PROGRAMS += $(FAULTS)/libnss_fickle.so.2 $(FAULTS)/next/libspectrometer.so.1
-SUITES += faults host-down
+SUITES += doctor host-down
 
 $(FAULTS)/libnss_fickle.so.2: $(B)/obj/tests/faults/nss_fickle.o
 	$(call say,LD)
@@ -76,9 +76,8 @@ $(FAULTS)/next/libspectrometer.so.1: $(FAULTS)/next/client.o \
 	$(Q)$(LINK_LIBRARY)
 
 # In a boot of its own: a kernel that demands signatures does so for good.
-suite-faults: FORCE
-	$(call guest_pytest,,tests/faults/test_host.py tests/faults/test_doctor.py \
-		-o pythonpath='tests/guest tests')
+suite-doctor: FORCE
+	$(call guest_pytest,,tests/faults/test_doctor.py -o pythonpath=tests/guest)
 
 suite-host-down: FORCE
 	tests/faults/host-down

@@ -33,7 +33,7 @@ endef
 
 # The longest come first, so that the others run beside them.
 MAIN_SUITES := cli abi-$(DEFAULT_KERNEL) host $(MAIN_SUITES) unit demo
-OTHER_SUITES := $(filter-out $(MAIN_SUITES),packaging lint $(SUITES) demo-latest \
+OTHER_SUITES := $(filter-out $(MAIN_SUITES),packaging cli-slow lint $(SUITES) demo-latest \
 	demo-arm64 gpio rig kunit series lint-module)
 SLOW_SUITES := secure-boot debian-13
 
@@ -73,7 +73,10 @@ suite-kunit: FORCE
 		sed -E 's/^ok /# &/; s/^ {4}((not )?ok )/\1/'
 
 suite-cli: FORCE
-	$(call guest_pytest,,tests/guest -m 'not gpio')
+	$(call guest_pytest,,tests/guest -m 'not gpio and not slow')
+
+suite-cli-slow: FORCE
+	$(call guest_pytest,,tests/guest -m 'slow and not gpio')
 
 suite-gpio: FORCE
 	$(call guest_pytest,--kernel debug,tests/guest -m gpio)

@@ -12,6 +12,8 @@ import lab
 from boards.spinapi import ENDLESS, Client, empty_memories
 from playing import LONG_PULSE, play, wait_until_playing
 
+pytestmark = pytest.mark.slow
+
 
 def start_run(user):
     return play(user, LONG_PULSE)
