@@ -15,6 +15,8 @@ from boards.bench import (BUILD, END_LOOP, EXPERIMENT, LOOP, RETURN, ROOT, SCAN,
 from boards.rig import (COMPLETED, ERROR, EXACT, HALTED, MODELS, TRACE, Feed,
                         bench)
 
+pytestmark = pytest.mark.slow
+
 __all__ = ["bench"]
 
 US, MS, SECOND = 10**3, 10**6, 10**9

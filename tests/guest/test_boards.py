@@ -19,6 +19,8 @@ from boards.rig import MODELS, bench
 from boards.spinapi import Client
 from boards.standin import edges
 
+pytestmark = pytest.mark.slow
+
 __all__ = ["bench"]
 
 BRIEF = "1, 1 us, LOOP, 3\n2, 2 us, END_LOOP\n4, 50 ns\nSTOP\n"

@@ -13,6 +13,8 @@ import lab
 import ports
 from ports import Opener, can_open
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def port():

@@ -11,6 +11,8 @@ import lab
 import ports
 from ports import LOCKS, lock_file, locking_pid, plant_lock
 
+pytestmark = pytest.mark.slow
+
 OWNER_LOCK = LOCKS / "LCK..spectrometer"
 PROGRAMS = {
     "cu": ["cu", "-l", ports.USB, "-s", "9600"],

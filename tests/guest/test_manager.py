@@ -13,6 +13,8 @@ import lab
 from playing import (AWAITS_TRIGGER, ENDLESS, STREAM, join_queue, play,
                      wait_until_playing)
 
+pytestmark = pytest.mark.slow
+
 GUARDED = "Run", "Continue", "Halt", "Abort", "Cond. S/P"
 ALWAYS = "Select Program", "Edit Program", "Make Program", "Quit"
 SOURCE = """\

@@ -76,6 +76,7 @@ def test_the_idle_word_turns_a_line_round(nmr1, case, etc):
     assert changes(nmr1.folder / "t.vcd") == ["#0", "0%", "#1000", "1%"]
 
 
+@pytest.mark.slow
 def test_ten_million_states_stream_in_constant_memory(nmr1, case):
     def stream(count):
         run = nmr1.start(*case("paced"), f"n={count}")

@@ -9,6 +9,8 @@ import pytest
 
 import lab
 
+pytestmark = pytest.mark.slow
+
 SESSION = "spectrometer", "session"
 SHOW = "sh", "-c", 'echo "$FROM"'
 # Says that it is there, and lasts until the test writes to the FIFO.

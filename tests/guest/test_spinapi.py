@@ -13,6 +13,8 @@ from boards.pulseblaster import (BRANCH, CONTINUE, END_LOOP, LONG_DELAY, LOOP,
                                  WAITING)
 from boards.spinapi import BRIEF, ENDLESS, SECOND, Client, empty_memories
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path("/usr/local/lib/spectrometer")
 
 

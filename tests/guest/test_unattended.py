@@ -5,10 +5,13 @@ import time
 from datetime import datetime, timedelta
 
 import pexpect
+import pytest
 
 import lab
 import playing
 import ports
+
+pytestmark = pytest.mark.slow
 
 
 def history(user):
