@@ -6,6 +6,7 @@
 #include <linux/module.h>
 #include <linux/pid.h>
 #include <linux/slab.h>
+#include <linux/vmalloc.h>
 
 #include "base/process.h"
 #include "compat.h"
@@ -193,7 +194,7 @@ static enum hrtimer_restart alarm_rang(struct hrtimer *alarm)
 
 struct spm_instrument *spm_instrument_create(void)
 {
-	struct spm_instrument *inst = kvzalloc(sizeof(*inst), GFP_KERNEL);
+	struct spm_instrument *inst = vzalloc(sizeof(*inst));
 
 	if (!inst)
 		return NULL;
@@ -218,7 +219,7 @@ struct spm_instrument *spm_instrument_create(void)
 destroy_page:
 	spm_status_destroy(&inst->page);
 free_instrument:
-	kvfree(inst);
+	vfree(inst);
 	return NULL;
 }
 
@@ -242,5 +243,5 @@ void spm_instrument_destroy(struct spm_instrument *inst)
 	spm_events_destroy(&inst->events);
 	spm_status_destroy(&inst->page);
 	mutex_destroy(&inst->backend_lock);
-	kvfree(inst);
+	vfree(inst);
 }

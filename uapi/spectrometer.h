@@ -479,7 +479,7 @@ struct spectrometer_run_info {
 	__aligned_u64 gates;
 	__u32 shut_gates;
 	__u32 pauses;
-	__aligned_u64 reserved[1];
+	__u32 reserved[2];
 	char name[SPECTROMETER_NAME_SIZE];
 	char message[SPECTROMETER_MESSAGE_SIZE];
 };
@@ -514,7 +514,7 @@ struct spectrometer_owner {
 	__aligned_u64 since_ns;
 	__aligned_u64 expires_ns;
 	__aligned_u64 used_ns;
-	__aligned_u64 spare[1];
+	__u32 spare[2];
 };
 
 #define SPECTROMETER_STATUS_POLICY_LOADED (1U << 0)

@@ -79,8 +79,7 @@ static inline void hold_lines(struct spm_judge *judge, __u64 ns, __u64 except)
 	__u64 on = judge->lines.on & judge->timed & ~except, on_ns;
 	unsigned int line;
 
-	spm_for_each_line(line, on)
-	{
+	spm_for_each_line(line, on) {
 		judge->work++;
 		on_ns = judge->now + ns - judge->lines.since[line];
 		if (ns >= HORIZON - judge->now)
@@ -219,8 +218,7 @@ static __u64 skip_edges(struct spm_judge *judge,
 	unsigned int line;
 
 	ns = least(ns, HORIZON - judge->now);
-	spm_for_each_line(line, rest)
-	{
+	spm_for_each_line(line, rest) {
 		judge->work++;
 		if (judge->walk.changed_in_step[line] <= mark->steps)
 			continue;
@@ -325,8 +323,7 @@ static void take_step(struct spm_judge *judge, const struct spm_step *step)
 	if (!walk->duty) {
 		changed = judge_edges(judge, on, step->duration_ns);
 		judge->work += judge->nr_pairs;
-		spm_for_each_line(line, changed)
-		{
+		spm_for_each_line(line, changed) {
 			walk->changed_in_step[line] = walk->steps;
 			judge->work++;
 		}

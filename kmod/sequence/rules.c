@@ -69,8 +69,7 @@ __u64 spm_lines_deadline(const struct spm_lines *lines,
 	unsigned int line;
 
 	on &= rules->limited;
-	spm_for_each_line(line, on)
-	{
+	spm_for_each_line(line, on) {
 		deadline = spm_lines_on_since(lines, line, time) +
 			   rules->max_on_ns[line];
 		if (deadline < first) {
@@ -134,8 +133,7 @@ static __u64 use_up(__u64 *times_ns, __u64 *lines, __u64 on, __u64 ns)
 	__u64 rest = on;
 	unsigned int line;
 
-	spm_for_each_line(line, rest)
-	{
+	spm_for_each_line(line, rest) {
 		times_ns[line] -= ns;
 		if (!times_ns[line])
 			*lines &= ~SPM_LINE(line);
@@ -149,8 +147,7 @@ __u64 spm_ramp_down(struct spm_ramp *ramp, __u64 *duration_ns)
 	unsigned int line;
 
 	*duration_ns = SPM_NEVER;
-	spm_for_each_line(line, rest)
-	{
+	spm_for_each_line(line, rest) {
 		if (ramp->lag_ns[line] < *duration_ns)
 			*duration_ns = ramp->lag_ns[line];
 	}
@@ -164,8 +161,7 @@ __u64 spm_ramp_up(struct spm_ramp *ramp, __u64 *duration_ns)
 	__u64 rest = ramp->leading, longest = 0, next = 0, on = 0;
 	unsigned int line;
 
-	spm_for_each_line(line, rest)
-	{
+	spm_for_each_line(line, rest) {
 		__u64 lead_ns = ramp->lead_ns[line];
 
 		if (lead_ns > longest) {

@@ -66,7 +66,8 @@ static inline __u64 spm_lines_set(struct spm_lines *lines, __u64 on, __u64 time)
 	__u64 changed = lines->on ^ on, rest = changed;
 	unsigned int line;
 
-	spm_for_each_line(line, rest) lines->since[line] = time;
+	spm_for_each_line(line, rest)
+		lines->since[line] = time;
 	lines->on = on;
 	return changed;
 }

@@ -4,7 +4,7 @@ import json
 import time
 from datetime import datetime, timedelta
 
-import pexpect
+import pexpect  # type: ignore[import]
 import pytest
 
 import lab
