@@ -179,3 +179,48 @@ def test_lateness_never_adds_up_and_can_be_made_an_error(chip, nmr1):
     said = nmr1.run("spectrometer", "run", "test.pb", "--max-late", "1ns",
                     status=1).stderr
     assert "--max-late allows 1 ns" in said and chip.levels() == IDLE
+
+
+@pytest.mark.parametrize("active, calm, alarm",
+                         [("high", "down", "up"), ("low", "up", "down")])
+def test_the_interlock_aborts_and_latches(chip, etc, keeper, nmr1, active,
+                                          calm, alarm):
+    def interlock():
+        return (lab.owners()["inhibited"] or {}).get("interlock")
+
+    chip.pull(0, calm)
+    etc.write("spectrometer.conf", SETTINGS + f"interlock.chip = {chip.name}\n"
+              f"interlock.line = 0\ninterlock.active = {active}\n")
+    run = play(nmr1, LONG_PULSE)
+    chip.pull(0, alarm)
+    assert run.finish() == 6 and "the interlock tripped" in run.output
+    assert chip.levels() == IDLE
+    assert "the interlock is active" in keeper.run(
+        "spectrometer", "inhibit", "--clear", status=3).stderr
+    chip.pull(0, calm)
+    nmr1.run("spectrometer", "run", "test.pb", status=3)
+    keeper.run("spectrometer", "inhibit", "--clear")
+
+    chip.pull(0, alarm)
+    chip.pull(0, calm)
+    lab.wait_for(lambda: interlock() == "tripped")
+    subprocess.run(["rmmod", "spectrometer"], check=True)
+    etc.reload()
+    assert interlock() == "tripped"
+    keeper.run("spectrometer", "inhibit", "--clear")
+    assert interlock() is None
+
+
+def test_an_interlock_whose_chip_has_gone_refuses_runs_until_it_is_back(
+        chip, etc, daemon, nmr1):
+    etc.write("spectrometer.conf", "interlock.chip = bench\n"
+              "interlock.line = 0\ninterlock.active = high\n")
+    daemon.start()
+    nmr1.write("p.pb", SHORT)
+    chip.plug(False)
+    lab.wait_for(lambda: lab.owners()["inhibited"])
+    assert "the interlock cannot be read" in nmr1.run(
+        "spectrometer", "run", "p.pb", status=3).stderr
+    chip.plug(True)
+    lab.wait_for_status(inhibited=None)
+    nmr1.run("spectrometer", "run", "p.pb")

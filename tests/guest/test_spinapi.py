@@ -261,3 +261,19 @@ def test_registers_choose_the_start_but_not_the_idle_word(nmr1):
     client.play([(4, CONTINUE, 0, 100 * SECOND), (0, STOP, 0, 100),
                  (2, WAIT, 0, 100), (2, BRANCH, 0, 100)])
     wait_for_outputs(4)
+
+
+def test_start_names_a_broken_rule_or_an_inhibition(nmr1, keeper, etc):
+    etc.write("spectrometer.conf", "excludes.tx = rx, 5 us apart\n")
+    client = Client(nmr1)
+    client.load([(1, CONTINUE, 0, 100), (0, CONTINUE, 0, 2000),
+                 (8, CONTINUE, 0, 100), (0, STOP, 0, 100)])
+    client.fails("start", "the delay at instruction 1 from 2 us to 5 us")
+    client.load([(1, CONTINUE, 0, 100), (0, CONTINUE, 0, 5000),
+                 (8, CONTINUE, 0, 100), (0, STOP, 0, 100)])
+    keeper.run("spectrometer", "inhibit", "fill")
+    try:
+        client.fails("start", "fill (keeper)")
+    finally:
+        keeper.run("spectrometer", "inhibit", "--clear")
+    client.do("start")

@@ -90,9 +90,13 @@ static void jumping_over_quiet_loops_loses_no_edge(void **unused)
 	assert_true(steady > 100);
 }
 
-static struct span_line measure(unsigned int line, uint64_t idle)
+struct on_time {
+	uint64_t on_ns, tail_ns, longest_ns;
+};
+
+static struct on_time measure(unsigned int line, uint64_t idle)
 {
-	struct span_line measured = { 0 };
+	struct on_time measured = { 0 };
 
 	for (size_t i = 0; i < played.count; i++) {
 		const struct spm_step *step = &played.steps[i];
@@ -100,7 +104,7 @@ static struct span_line measure(unsigned int line, uint64_t idle)
 		if ((step->outputs ^ idle) >> line & 1) {
 			measured.on_ns += step->duration_ns;
 			measured.tail_ns += step->duration_ns;
-		} else if (step->duration_ns) {
+		} else {
 			measured.tail_ns = 0;
 		}
 		if (measured.longest_ns < measured.tail_ns)
@@ -139,16 +143,15 @@ static void multiplying_gives_the_sums_of_a_finite_program(void **unused)
 			assert_int_equal(once->experiments,
 					 counted.experiments);
 			for (size_t i = 0; i < 3; i++) {
-				struct span_line line =
+				struct on_time line =
 					measure(used_lines[i],
 						program.tree.source.idle);
 
+				assert_int_equal(once->on_ns[used_lines[i]],
+						 line.on_ns);
 				assert_int_equal(
-					once->line[used_lines[i]].on_ns,
-					line.on_ns);
-				assert_int_equal(
-					summary_longest_on(&program.summary,
-							   used_lines[i]),
+					program.summary
+						.longest_ns[used_lines[i]],
 					line.longest_ns);
 			}
 			done++;
@@ -169,13 +172,12 @@ an_endless_program_has_the_on_times_of_its_first_rounds(void **unused)
 		if (summary->extent == PROGRAM_ENDLESS &&
 		    count_up().ns > summary->once.ns + 2 * summary->round.ns) {
 			for (size_t i = 0; i < 3; i++) {
-				struct span_line line =
+				struct on_time line =
 					measure(used_lines[i],
 						program.tree.source.idle);
 
 				assert_int_equal(
-					summary_longest_on(summary,
-							   used_lines[i]),
+					summary->longest_ns[used_lines[i]],
 					line.tail_ns >= summary->round.ns ?
 						SPAN_MAX :
 						line.longest_ns);

@@ -50,11 +50,13 @@ static int set_up(void **state)
 
 static int tear_down(void **state)
 {
-	static const char *const suffixes[] = { "", "-wal", "-shm" };
+	static const char *const suffixes[] = {
+		"", "-wal", "-shm", ".old", ".old-wal", ".old-shm"
+	};
 
 	(void)state;
 	records_close(&db);
-	for (int i = 0; i < 3; i++) {
+	for (size_t i = 0; i < sizeof(suffixes) / sizeof(*suffixes); i++) {
 		snprintf(path, sizeof(path), "%s/r.db%s", folder, suffixes[i]);
 		unlink(path);
 	}
@@ -377,7 +379,8 @@ static void the_next_handle_is_one_that_was_never_used(void **state)
 
 static void the_schema_is_that_of_the_stored_database(void **state)
 {
-	const char *sql = "SELECT sql FROM sqlite_schema ORDER BY name";
+	const char *sql = "SELECT sql FROM sqlite_schema"
+			  " WHERE name != 'inhibitions' ORDER BY name";
 	struct records stored;
 	char *expected;
 
@@ -392,12 +395,42 @@ static void the_schema_is_that_of_the_stored_database(void **state)
 	free(expected);
 }
 
+static void
+a_stored_database_gains_the_new_table_and_loses_nothing(void **state)
+{
+	char copy[sizeof(path) + 8];
+	struct records stored, opened;
+	sqlite3_backup *backup;
+	char *expected;
+
+	(void)state;
+	snprintf(copy, sizeof(copy), "%s.old", path);
+	assert_int_equal(records_open(&stored, FIXTURE), 0);
+	expected = strdup(rows_of(&stored, "SELECT * FROM runs"));
+	assert_int_equal(sqlite3_open(copy, &opened.sql), SQLITE_OK);
+	backup = sqlite3_backup_init(opened.sql, "main", stored.sql, "main");
+	assert_int_equal(sqlite3_backup_step(backup, -1), SQLITE_DONE);
+	sqlite3_backup_finish(backup);
+	records_close(&stored);
+	records_close(&opened);
+
+	assert_int_equal(records_open_writable(&opened, copy), 0);
+	assert_true(*expected);
+	assert_string_equal(rows_of(&opened, "SELECT * FROM runs"), expected);
+	assert_int_equal(records_run(&opened,
+				     "SELECT count(*) + 1 FROM inhibitions"),
+			 1);
+	records_close(&opened);
+	free(expected);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(events_offered_again_are_stored_once),
+		TEST(a_stored_database_gains_the_new_table_and_loses_nothing),
 		TEST(a_failed_write_keeps_neither_records_nor_position),
 		TEST(a_step_of_the_clock_changes_no_duration),
 		TEST(a_power_failure_ends_it_where_it_was_last_seen),

@@ -46,6 +46,7 @@ int main(int argc, char **argv)
 	int ending;
 
 	pulse_init(argc, argv);
+	pulse_auto_unblank();
 	ending = pulse_play(cosy);
 	if (save_axis("cosy.t1")) {
 		perror("cosy.t1");

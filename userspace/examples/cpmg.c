@@ -25,5 +25,6 @@ static void cpmg(void)
 int main(int argc, char **argv)
 {
 	pulse_init(argc, argv);
+	pulse_auto_unblank();
 	return pulse_play(cpmg);
 }

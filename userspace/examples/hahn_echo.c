@@ -21,5 +21,6 @@ static void hahn_echo(void)
 int main(int argc, char **argv)
 {
 	pulse_init(argc, argv);
+	pulse_auto_unblank();
 	return pulse_play(hahn_echo);
 }

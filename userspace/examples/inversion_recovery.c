@@ -21,5 +21,6 @@ static void inversion_recovery(void)
 int main(int argc, char **argv)
 {
 	pulse_init(argc, argv);
+	pulse_auto_unblank();
 	return pulse_play(inversion_recovery);
 }

@@ -18,5 +18,6 @@ static void one_pulse(void)
 int main(int argc, char **argv)
 {
 	pulse_init(argc, argv);
+	pulse_auto_unblank();
 	return pulse_play(one_pulse);
 }

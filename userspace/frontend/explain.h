@@ -23,6 +23,13 @@ int explain_refusal(struct message *message, struct spectrometer *dev,
 int explain_result(struct message *message,
 		   const struct spectrometer_run_info *run);
 
+/*
+ * Adds a line on the rule that @breach, from RUN_BREACH, says a run has ended
+ * for. Nothing if there is none.
+ */
+void add_breach(struct message *message,
+		const struct spectrometer_breach *breach);
+
 /* These continue a line: "probe change (keeper)", and with since when. */
 void add_inhibit_cause(struct message *message,
 		       const struct spectrometer_inhibit *inhibit);

@@ -6,6 +6,7 @@
 #include "base/units.h"
 #include "formats/conf.h"
 #include "frontend/explain.h"
+#include "program/rule_text.h"
 
 uint64_t run_played_ns(const struct spectrometer_status *status)
 {
@@ -79,6 +80,9 @@ static void add_cause(struct message *message,
 		message_add(message,
 			    " would have been on for more than its limit of %s",
 			    DURATION_TEXT(run->limit_ns));
+	} else if (run->cause == SPECTROMETER_CAUSE_RULE) {
+		add_line_name(message, run->line);
+		message_add(message, " would break a rule");
 	} else if (run->cause == SPECTROMETER_CAUSE_LATE) {
 		message_add(message,
 			    ": an edge was %s late, and --max-late allows %s",
@@ -90,6 +94,20 @@ static void add_cause(struct message *message,
 	}
 	if (run->message[0])
 		message_add(message, ": %s", run->message);
+}
+
+void add_breach(struct message *message,
+		const struct spectrometer_breach *breach)
+{
+	char what[BREACH_TEXT_SIZE], hint[BREACH_TEXT_SIZE];
+	struct conf conf;
+
+	if (!breach->kind)
+		return;
+	conf_load(&conf, NULL);
+	message_add_line(message, "  %s; %s", breach_text(what, breach, &conf),
+			 breach_hint(hint, breach, &conf));
+	conf_free(&conf);
 }
 
 int explain_result(struct message *message,

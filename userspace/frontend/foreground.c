@@ -29,6 +29,7 @@ struct foreground_run {
 	bool over;
 	/* Not 0 once abandoned: the exit status */
 	int fault;
+	struct spectrometer_breach breach;
 	uint64_t batch_ns;
 	uint32_t batched;
 	struct spectrometer_state batch[BATCH_STATES];
@@ -307,6 +308,23 @@ bool foreground_has_ended(const struct foreground_run *foreground)
 	return present != foreground->run;
 }
 
+/* A terminal has this in the progress line. */
+static void announce_cooling(const struct foreground_run *foreground)
+{
+	struct spectrometer_status status;
+	struct message message;
+
+	spectrometer_get_status(foreground->dev, &status);
+	if (foreground->progress || status.run.id != foreground->run ||
+	    !run_cooling_ns(&status))
+		return;
+	message_set(
+		&message, 0,
+		"cooling for %s, as earlier pulses still count against a duty limit",
+		SPAN_TEXT(run_cooling_ns(&status)));
+	message_print(foreground->speaker, &message);
+}
+
 static void await_end(struct foreground_run *foreground)
 {
 	struct pollfd ended = { spectrometer_fd(foreground->dev), POLLPRI, 0 };
@@ -327,6 +345,8 @@ static int report_result(const struct foreground_run *foreground,
 	    run->cause != SPECTROMETER_CAUSE_LATE)
 		message_add(&message, "; worst lateness %s",
 			    SPAN_TEXT(run->worst_late_ns));
+	if (run->result == SPECTROMETER_RESULT_ERROR)
+		add_breach(&message, &foreground->breach);
 	message_print(foreground->speaker, &message);
 	return status;
 }
@@ -364,6 +384,8 @@ int foreground_finish(struct foreground_run *foreground,
 
 	foreground_flush(foreground,
 			 SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST);
+	spectrometer_run_get_breach(foreground->dev, &foreground->breach);
+	announce_cooling(foreground);
 	await_end(foreground);
 	if (foreground->trace)
 		trace_gather(foreground->trace);

@@ -47,6 +47,13 @@ uint64_t idle_ns(const struct spectrometer_status *status)
 	return ns_since(status->owner.used_ns);
 }
 
+void rules_in_force(struct spectrometer *dev,
+		    struct spectrometer_protection *protection)
+{
+	if (spectrometer_get_protection(dev, protection))
+		*protection = (struct spectrometer_protection){ 0 };
+}
+
 void snapshot_free(struct snapshot *snapshot)
 {
 	free(snapshot->holders.items);

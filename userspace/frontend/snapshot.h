@@ -22,6 +22,9 @@ struct snapshot {
 int snapshot_take(struct snapshot *snapshot, struct spectrometer *dev);
 /* For how long the owner has run nothing; 0 if that does not apply. */
 uint64_t idle_ns(const struct spectrometer_status *status);
+/* A module of ABI 1 has none. */
+void rules_in_force(struct spectrometer *dev,
+		    struct spectrometer_protection *protection);
 void snapshot_free(struct snapshot *snapshot);
 
 #endif

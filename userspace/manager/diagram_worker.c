@@ -36,10 +36,7 @@ static void draw_program(const char *path, int width, FILE *out)
 	char *text = NULL;
 
 	conf_load(&conf, NULL);
-	if (path && !program_load(&program, path, NULL, conf.kernel.idle,
-				  &diagnostics)) {
-		summary_check_limits(&program.summary, path, &conf,
-				     &diagnostics);
+	if (path && !program_load(&program, path, NULL, &conf, &diagnostics)) {
 		text = diagram_text(&program, &options);
 	} else {
 		list_symbols_file(program.parameters);

@@ -124,6 +124,45 @@ int block_seal(struct block *block, enum spectrometer_op op)
 	return 0;
 }
 
+uint32_t block_sealed_length(const struct spectrometer_state *states)
+{
+	uint32_t last = 0;
+
+	while (states[last].op != SPECTROMETER_OP_RETURN &&
+	       states[last].op != SPECTROMETER_OP_JUMP)
+		last++;
+	return last + 1;
+}
+
+static int add_called(struct block *block,
+		      const struct spectrometer_state *states, uint32_t times)
+{
+	struct block called = { 0 };
+	int error =
+		block_add_sealed(&called, states, block_sealed_length(states));
+
+	if (!error)
+		error = block_repeat(&called, times);
+	if (!error)
+		error = block_add(block, called.states, called.count);
+	block_free(&called);
+	return error;
+}
+
+int block_add_streamed(struct block *block,
+		       const struct spectrometer_state *states, uint32_t count,
+		       const struct spectrometer_state *memory)
+{
+	int error = 0;
+
+	for (; count && !error; count--, states++)
+		error = states->op == SPECTROMETER_OP_CALL ?
+				add_called(block, memory + states->target,
+					   states->count ?: 1) :
+				block_add(block, states, 1);
+	return error;
+}
+
 void block_free(struct block *block)
 {
 	free(block->states);

@@ -14,7 +14,7 @@
 #include "base/array.h"
 
 /* A change of the layout changes it, even within a version. */
-#define MAGIC "spectrometer tree " VERSION
+#define MAGIC "spectrometer tree2 " VERSION
 
 struct header {
 	char magic[32];
@@ -31,6 +31,7 @@ static bool transfer(ssize_t (*move)(int, const struct iovec *, int), int fd,
 	const struct tree_source *source = &program->tree.source;
 	const struct iovec parts[] = {
 		{ (char *)program->parameters, sizeof(program->parameters) },
+		{ (void *)&program->verdict, sizeof(program->verdict) },
 		{ source->stored, source->nr_stored * sizeof(*source->stored) },
 		{ source->streamed,
 		  source->nr_streamed * sizeof(*source->streamed) },

@@ -28,6 +28,7 @@
 
 #define INK "#1c2533"
 #define FAINT_INK "#64748b"
+#define ALARM "#dc2626"
 #define RULE "#dde3ec"
 
 static const char *const colours[] = {
@@ -95,7 +96,8 @@ static void lay_out_height(struct picture *picture)
 	picture->rows_end = ROWS_Y + outline->nr_rows * ROW_HEIGHT + 8;
 	picture->footer =
 		picture->rows_end + outline->nr_levels * LEVEL_HEIGHT + 50;
-	picture->height = picture->footer + 22;
+	picture->height = picture->footer + 22 +
+			  outline->verdict->nr_margins * TEXT_ROW_HEIGHT;
 	while (next_parameters(picture, row, &parameters))
 		picture->height += TEXT_ROW_HEIGHT;
 }
@@ -168,6 +170,28 @@ static void draw_times(const struct picture *picture)
 			 "text-anchor=\"middle\" font-size=\"11\" fill=\"" INK
 			 "\"",
 			 ns ? DURATION_TEXT(ns) : "wait");
+	}
+}
+
+static void draw_breach(const struct picture *picture)
+{
+	const struct outline *outline = picture->outline;
+
+	for (unsigned int i = 0; i < outline->nr_cells; i++) {
+		int left = picture->x[i], right = picture->x[i + 1];
+
+		if (!outline->cells[i].breaks_rule)
+			continue;
+		fprintf(picture->out,
+			"<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" fill=\"" ALARM
+			"\" fill-opacity=\".12\" stroke=\"" ALARM
+			"\" stroke-dasharray=\"4 3\"/>\n",
+			left, ROWS_Y, right - left, picture->rows_end - ROWS_Y);
+		put_text(
+			picture, (left + right) / 2, TIMES_Y - 16,
+			"text-anchor=\"middle\" font-weight=\"700\" fill=\"" ALARM
+			"\"",
+			"breach");
 	}
 }
 
@@ -285,8 +309,15 @@ static void draw_footer(const struct picture *picture)
 {
 	const char *parameters = picture->options->parameters;
 	char row[SYMBOLS_LIST_SIZE];
+	const struct verdict *verdict = picture->outline->verdict;
 	int y = picture->footer;
 
+	for (unsigned int i = 0; i < verdict->nr_margins; i++) {
+		snprintf(row, sizeof(row), "%s: %s", verdict->margins[i].rule,
+			 verdict->margins[i].text);
+		put_text(picture, PADDING, y, "fill=\"" INK "\"", row);
+		y += TEXT_ROW_HEIGHT;
+	}
 	for (; next_parameters(picture, row, &parameters); y += TEXT_ROW_HEIGHT)
 		put_text(picture, PADDING, y, "fill=\"" INK "\"", row);
 	put_text(
@@ -312,6 +343,7 @@ int diagram_svg(const struct program *program,
 	draw_footer(&picture);
 	draw_scans(&picture);
 	draw_times(&picture);
+	draw_breach(&picture);
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
 		draw_row(&picture, i);
 	for (unsigned int i = 0; i < outline->nr_brackets; i++)

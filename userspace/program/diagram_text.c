@@ -18,6 +18,7 @@
 
 #define COLOUR_ON "\033[0;36m"
 #define COLOUR_OFF "\033[0;2m"
+#define COLOUR_BREACH "\033[1;31m"
 #define COLOUR_NONE "\033[0m"
 
 struct glyphs {
@@ -147,6 +148,22 @@ static void draw_row(const struct canvas *canvas, const struct outline_row *row,
 	fputc('\n', canvas->out);
 }
 
+static void draw_breach(const struct canvas *canvas, unsigned int first,
+			unsigned int end)
+{
+	for (unsigned int i = first; i < end; i++) {
+		if (!canvas->outline->cells[i].breaks_rule)
+			continue;
+		fprintf(canvas->out, "%-*s",
+			canvas->margin + canvas->left[i] - canvas->left[first],
+			"breach");
+		paint(canvas, COLOUR_BREACH);
+		repeat(canvas, "^", canvas->left[i + 1] - canvas->left[i]);
+		paint(canvas, COLOUR_NONE);
+		fputc('\n', canvas->out);
+	}
+}
+
 /* An end that lies in another panel has no corner. */
 static void draw_bracket(const struct canvas *canvas,
 			 const struct outline_bracket *bracket,
@@ -210,6 +227,7 @@ static unsigned int draw_panels(const struct canvas *canvas)
 		draw_times(canvas, first, end);
 		for (unsigned int i = 0; i < outline->nr_rows; i++)
 			draw_row(canvas, &outline->rows[i], first, end);
+		draw_breach(canvas, first, end);
 		for (unsigned int level = 0; level < outline->nr_levels;
 		     level++)
 			draw_level(canvas, level, first, end);
@@ -249,6 +267,24 @@ static void draw_summary(const struct canvas *canvas)
 	}
 }
 
+static void draw_margins(const struct canvas *canvas)
+{
+	const struct verdict *verdict = canvas->outline->verdict;
+	int width = 0;
+
+	for (unsigned int i = 0; i < verdict->nr_margins; i++)
+		width = MAX(width, (int)strlen(verdict->margins[i].rule));
+	for (unsigned int i = 0; i < verdict->nr_margins; i++) {
+		const struct margin *margin = &verdict->margins[i];
+		bool fits = width + 2 + strlen(margin->text) <=
+			    canvas->options->width;
+
+		fprintf(canvas->out, "%s%-*s%s  %s\n", i ? "" : "\n",
+			fits ? width : 0, margin->rule, fits ? "" : "\n",
+			margin->text);
+	}
+}
+
 static void draw(struct canvas *canvas)
 {
 	const struct diagram_options *options = canvas->options;
@@ -258,6 +294,8 @@ static void draw(struct canvas *canvas)
 	for (unsigned int i = 0; i < outline->nr_rows; i++)
 		canvas->margin = MAX(canvas->margin,
 				     (int)strlen(outline->rows[i].label) + 2);
+	if (outline->verdict->breach.kind)
+		canvas->margin = MAX(canvas->margin, (int)sizeof("breach "));
 	canvas->room = MAX((int)options->width - canvas->margin, MIN_ROOM);
 	lay_out(canvas);
 
@@ -267,6 +305,7 @@ static void draw(struct canvas *canvas)
 	if (!options->compact)
 		draw_remarks(canvas, drawn);
 	draw_summary(canvas);
+	draw_margins(canvas);
 	if (options->compact)
 		draw_remarks(canvas, drawn);
 }

@@ -235,23 +235,36 @@ int program_read_pb(struct pb *pb, const char *path, char *const *symbols,
 	return -EINVAL;
 }
 
-int program_load(struct program *program, const char *path,
-		 char *const *symbols, uint64_t idle,
-		 struct diagnostics *diagnostics)
+static int pb_load(struct program *program, const char *path,
+		   char *const *symbols, const struct conf *conf,
+		   struct diagnostics *diagnostics)
 {
 	struct pb pb;
+	int error = program_read_pb(&pb, path, symbols, diagnostics);
+
+	if (error)
+		return error;
+	error = program_from_pb(program, &pb, conf->kernel.idle);
+	if (error)
+		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "out of memory");
+	else
+		program_judge_pb(program, &pb, path, conf);
+	pb_free(&pb);
+	return error;
+}
+
+int program_load(struct program *program, const char *path,
+		 char *const *symbols, const struct conf *conf,
+		 struct diagnostics *diagnostics)
+{
 	int error;
 
 	*program = (struct program){ 0 };
-	if (file_is_compiled(path))
-		return executable_load(program, path, symbols, diagnostics);
-
-	error = program_read_pb(&pb, path, symbols, diagnostics);
-	if (error)
-		return error;
-	error = program_from_pb(program, &pb, idle);
-	if (error)
-		diagnose(diagnostics, SEVERITY_ERROR, path, 0, "out of memory");
-	pb_free(&pb);
+	error = file_is_compiled(path) ?
+			executable_load(program, path, symbols, diagnostics) :
+			pb_load(program, path, symbols, conf, diagnostics);
+	if (!error)
+		verdict_report(&program->verdict, path, SEVERITY_WARNING,
+			       diagnostics);
 	return error;
 }

@@ -10,12 +10,21 @@
 #include "base/plural.h"
 #include "base/units.h"
 
+#define NOWHERE UINT64_MAX
+
 struct sketch {
 	struct outline *outline;
 	uint64_t idle;
 	/* How many more to draw */
 	unsigned int scans;
 };
+
+static uint64_t time_after(uint64_t breach_ns, uint64_t passed_ns)
+{
+	return breach_ns == NOWHERE || breach_ns < passed_ns ?
+		       NOWHERE :
+		       breach_ns - passed_ns;
+}
 
 /* Call it only if there is more to draw. */
 static bool has_room(const struct sketch *sketch)
@@ -26,7 +35,9 @@ static bool has_room(const struct sketch *sketch)
 	return !outline->partial;
 }
 
-static void sketch_state(struct sketch *sketch, const struct tree_node *node)
+/* @breach_ns is the time from the start to the breach, or NOWHERE. */
+static void sketch_state(struct sketch *sketch, const struct tree_node *node,
+			 uint64_t breach_ns)
 {
 	struct spectrometer_state state = node_state(node);
 	struct outline *outline = sketch->outline;
@@ -42,14 +53,17 @@ static void sketch_state(struct sketch *sketch, const struct tree_node *node)
 			.ns = step.duration_ns,
 			.on = step.outputs ^ sketch->idle,
 			.ends_scan = ends_scan,
+			.breaks_rule = breach_ns < step.duration_ns,
 		};
+		breach_ns = time_after(breach_ns, step.duration_ns);
 		sketch->scans -= ends_scan;
 	}
 }
 
 /* Draws each node of a list once. Returns how many levels of brackets it has. */
 static unsigned int sketch_nodes(struct sketch *sketch,
-				 const struct tree_node *node)
+				 const struct tree_node *node,
+				 uint64_t breach_ns)
 {
 	struct outline *outline = sketch->outline;
 	unsigned int levels = 0;
@@ -60,11 +74,18 @@ static unsigned int sketch_nodes(struct sketch *sketch,
 				&outline->brackets[outline->nr_brackets++] :
 				NULL;
 		unsigned int first = outline->nr_cells, inner = 0;
+		uint64_t pass_ns = node->body ? node->body->span.ns :
+						node->state->duration_ns;
+		uint64_t all_ns = span_multiply(pass_ns, node->times);
+		uint64_t within_ns = breach_ns < all_ns ? breach_ns % pass_ns :
+							  NOWHERE;
 
+		breach_ns = time_after(breach_ns, all_ns);
 		if (node->body)
-			inner = sketch_nodes(sketch, node->body->first);
+			inner = sketch_nodes(sketch, node->body->first,
+					     within_ns);
 		else
-			sketch_state(sketch, node);
+			sketch_state(sketch, node, within_ns);
 		if (bracket)
 			*bracket = (struct outline_bracket){
 				first, outline->nr_cells, node->times, inner++
@@ -74,12 +95,24 @@ static unsigned int sketch_nodes(struct sketch *sketch,
 	return levels;
 }
 
+/* One in the return to idle is marked in the last state. */
+static uint64_t time_of_breach(const struct outline *outline,
+			       const struct tree *tree)
+{
+	const struct spectrometer_breach *breach = &outline->verdict->breach;
+
+	if (!breach->rule.kind)
+		return NOWHERE;
+	return breach->time_ns - (breach->time_ns == tree->root.span.ns);
+}
+
 static void sketch_cells(struct outline *outline, const struct tree *tree,
 			 unsigned int scans)
 {
 	struct sketch sketch = { outline, tree->source.idle, scans };
 
-	outline->nr_levels = sketch_nodes(&sketch, tree->root.first);
+	outline->nr_levels = sketch_nodes(&sketch, tree->root.first,
+					  time_of_breach(outline, tree));
 	/* A jump back leads on to further scans. */
 	if (tree->summary.extent == PROGRAM_ENDLESS && !tree->source.nr_folds)
 		has_room(&sketch);
@@ -98,12 +131,14 @@ static void describe_line(struct outline_row *row,
 			  const struct program_summary *summary,
 			  unsigned int line)
 {
-	uint64_t longest = summary_longest_on(summary, line);
+	uint64_t longest = summary->longest_ns[line];
 
 	row->line = line;
 	put_percent(row, 100 * summary_duty(summary, line));
 	snprintf(row->longest, sizeof(row->longest), "%s",
-		 longest == SPAN_MAX ? "for ever" : DURATION_TEXT(longest));
+		 !summary->is_measured ? "unknown" :
+		 longest == SPAN_MAX   ? "for ever" :
+					 DURATION_TEXT(longest));
 }
 
 static bool look_alike(const struct outline *outline,
@@ -203,6 +238,7 @@ struct outline *outline_make(const struct program *program,
 		free(outline);
 		return NULL;
 	}
+	outline->verdict = &program->verdict;
 	sketch_cells(outline, &program->tree, options->scans ?: 1);
 	choose_rows(outline, program, options->conf);
 	return outline;

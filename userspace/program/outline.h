@@ -15,6 +15,8 @@ struct outline_cell {
 	uint64_t ns;
 	uint64_t on;
 	bool ends_scan;
+	/* The first breach of a rule is here, in one of its passes. */
+	bool breaks_rule;
 };
 
 /* The cells from @first to before @end play @times times, or for ever. */
@@ -42,6 +44,7 @@ struct outline {
 	unsigned int nr_brackets;
 	unsigned int nr_levels;
 	unsigned int nr_rows;
+	const struct verdict *verdict;
 	/* The program has more than is drawn. */
 	bool partial;
 	/* The total time, scans and waits, in ASCII */

@@ -9,7 +9,7 @@
 #include "formats/pb.h"
 #include "formats/symbols.h"
 #include "program/files.h"
-#include "program/tree.h"
+#include "program/verdict.h"
 
 struct program {
 	/* Its source's arrays belong to the program. */
@@ -17,6 +17,7 @@ struct program {
 	/* Only the start of the stream is here; the summary covers the rest. */
 	bool cut_short;
 	struct program_summary summary;
+	struct verdict verdict;
 	/* The symbols that a C program has read; see symbols_list(). */
 	char parameters[SYMBOLS_LIST_SIZE];
 };
@@ -28,10 +29,11 @@ int program_check_executable(const char *path, struct diagnostics *diagnostics);
  * Reads a .pb file, or has an executable describe itself, with the "name=value"
  * arguments in @symbols (NULL, or ending in NULL). Returns -EINVAL for a bad
  * file, symbol or program. After a failure there is nothing to free. An
- * executable reads the idle word from the configuration for itself.
+ * executable reads the configuration for itself. A breach of its rules is no
+ * failure: it is in the verdict, and adds a warning.
  */
 int program_load(struct program *program, const char *path,
-		 char *const *symbols, uint64_t idle,
+		 char *const *symbols, const struct conf *conf,
 		 struct diagnostics *diagnostics);
 /* pb_read(), which first tells a user who has named C source what to do. */
 int program_read_pb(struct pb *pb, const char *path, char *const *symbols,
@@ -39,6 +41,9 @@ int program_read_pb(struct pb *pb, const char *path, char *const *symbols,
 /* Copies what it needs from @pb. Returns 0 or -ENOMEM. */
 int program_from_pb(struct program *program, const struct pb *pb,
 		    uint64_t idle);
+/* Reaches the verdict on a program that was made from @pb, the file @path. */
+void program_judge_pb(struct program *program, const struct pb *pb,
+		      const char *path, const struct conf *conf);
 void program_free(struct program *program);
 
 #endif

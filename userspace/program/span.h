@@ -13,14 +13,6 @@
 
 #define SPAN_MAX UINT64_MAX
 
-/* One line's time on: in all, from the start, up to the end, and unbroken. */
-struct span_line {
-	uint64_t on_ns;
-	uint64_t lead_ns;
-	uint64_t tail_ns;
-	uint64_t longest_ns;
-};
-
 /* All zero, it is empty. A line is on while it differs from the idle word. */
 struct span {
 	/* Waits count as triggered at once. */
@@ -30,12 +22,10 @@ struct span {
 	uint64_t waits;
 	/* The time before the first wait, if there is one */
 	uint64_t first_wait_ns;
-	/* Lines that are ever on, ever off, on in a wait, and on at the end */
+	/* The lines that are ever on, and ever off; each one's time on in all */
 	uint64_t ever_on;
 	uint64_t ever_off;
-	uint64_t on_waiting;
-	uint64_t on_last;
-	struct span_line line[SPECTROMETER_MAX_LINES];
+	uint64_t on_ns[SPECTROMETER_MAX_LINES];
 };
 
 uint64_t span_add(uint64_t a, uint64_t b);

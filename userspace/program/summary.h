@@ -21,6 +21,9 @@ struct program_summary {
 	/* Its ns is SPAN_MAX if the time overflows. */
 	struct span once;
 	struct span round;
+	/* From a trial, if that could tell; SPAN_MAX for a line on for ever */
+	bool is_measured;
+	uint64_t longest_ns[SPECTROMETER_MAX_LINES];
 };
 
 /* For RUN_BEGIN: 0 unless the program has a known end. */
@@ -31,13 +34,5 @@ uint64_t summary_expected_scans(const struct program_summary *summary);
 uint64_t summary_lines(const struct program_summary *summary);
 /* From 0 to 1; for an endless program, in the long run. */
 double summary_duty(const struct program_summary *summary, unsigned int line);
-/* SPAN_MAX for a line that stays on for ever. */
-uint64_t summary_longest_on(const struct program_summary *summary,
-			    unsigned int line);
-
-/* Adds a warning for each line that would pass its on-time limit. */
-void summary_check_limits(const struct program_summary *summary,
-			  const char *path, const struct conf *conf,
-			  struct diagnostics *diagnostics);
 
 #endif

@@ -37,35 +37,15 @@ static void live_put(const struct spectrometer_state *state)
 		context_leave_sequence();
 }
 
-/* A subprogram cannot call another, so it gets a copy. */
-static int add_streamed(struct block *block,
-			const struct spectrometer_state *state)
-{
-	struct block called = { 0 };
-	int error;
-
-	if (state->op != SPECTROMETER_OP_CALL)
-		return block_add(block, state, 1);
-	error = block_add_sealed(&called, context.memory.states + state->target,
-				 states_stored_at(state->target));
-	if (!error)
-		error = block_repeat(&called, state->count ?: 1);
-	if (!error)
-		error = block_add(block, called.states, called.count);
-	block_free(&called);
-	return error;
-}
-
 /* Returns false if @optional, and the sequence's own repeats need the room. */
 static bool store_streamed(const struct block *streamed,
 			   enum spectrometer_op ending, bool optional,
 			   struct spectrometer_state *call)
 {
 	struct block block = { 0 };
-	int error = 0;
+	int error = block_add_streamed(&block, streamed->states,
+				       streamed->count, context.memory.states);
 
-	for (uint32_t i = 0; i < streamed->count && !error; i++)
-		error = add_streamed(&block, &streamed->states[i]);
 	error = error ?: block_seal(&block, SPECTROMETER_OP_NEXT);
 	if (optional && (error || block.count > spare_states)) {
 		block_free(&block);
@@ -110,6 +90,7 @@ void pulse_start_at(const char *where)
 			"the back end (%s) cannot start before the program is complete",
 			context.can.name);
 	scans_start();
+	unblank_start();
 	if (!context.showing &&
 	    foreground_flush(context.foreground, SPECTROMETER_WRITE_START))
 		context_leave_sequence();
@@ -134,7 +115,7 @@ static void finish_before_exit(int status, void *unused)
 	if (status)
 		foreground_abandon(context.foreground, status);
 	else
-		context_call_sequence(scans_finish, context.sink);
+		context_call_sequence(unblank_finish, context.sink);
 	ending = finish(NULL);
 	if (!status && ending) {
 		fflush(NULL);
@@ -147,6 +128,7 @@ int live_play(void (*sequence)(void), const struct program *rehearsed,
 {
 	const struct program_summary *summary = &rehearsed->summary;
 	static const struct sink sink = { live_put, live_repeat };
+	const struct sink *filtered;
 	const struct foreground_plan plan = {
 		.speaker = context.name,
 		.name = context.name,
@@ -171,7 +153,8 @@ int live_play(void (*sequence)(void), const struct program *rehearsed,
 	if (status)
 		exit(status);
 	context.foreground = foreground;
-	if (context_call_sequence(sequence, &sink))
-		context_call_sequence(scans_finish, &sink);
+	filtered = unblank_filter(&sink);
+	if (context_call_sequence(sequence, filtered))
+		context_call_sequence(unblank_finish, filtered);
 	return finish(result);
 }

@@ -2,7 +2,7 @@
 /*
  * The inside of <spectrometer/pulse.h>. A state goes from states.c, which
  * checks it and gathers repeats, through scans.c, which looks for cycles,
- * to a sink: the rehearsal or the device.
+ * and perhaps unblank.c, to a sink: the rehearsal or the device.
  */
 #ifndef PULSE_PRIVATE_H
 #define PULSE_PRIVATE_H
@@ -12,6 +12,7 @@
 #include "formats/conf.h"
 #include "frontend/foreground.h"
 #include "program/block.h"
+#include "program/program.h"
 
 /* Where streamed states go. A call's target is an address in context.memory. */
 struct sink {
@@ -67,6 +68,18 @@ void parameters_check_arguments(void);
 /* Those that the program has read so far */
 void parameters_list(char out[SYMBOLS_LIST_SIZE]);
 
+/* origins.c */
+
+void origins_start(void);
+void origins_note(const struct spectrometer_state *state, const char *where,
+		  uint64_t asked_ns);
+/* @stretches: a change of the whole's duration would go to this part. */
+void origins_note_part(const struct spectrometer_state *part,
+		       const struct spectrometer_state *whole, bool stretches);
+const struct origin *origins_find(const struct defendant *defendant,
+				  const struct spectrometer_state *state,
+				  uint32_t address);
+
 /* states.c */
 
 /* Seals @block, stores it unless it is there already, and returns a call of it. */
@@ -91,13 +104,22 @@ bool scans_in_loop(void);
 bool scans_in_last(void);
 void scans_reset(void);
 
+/* unblank.c */
+
+/* The sink to call a sequence with, so that its states end up in @sink. */
+const struct sink *unblank_filter(const struct sink *sink);
+/* From now on as little as possible is held back. */
+void unblank_start(void);
+/* The sequence has ended: hands on all that is held back, here and in scans.c. */
+void unblank_finish(void);
+
 /* rehearsal.c */
 
 /* Writes the program's description to @fd, and exits. */
 _Noreturn void rehearsal_describe(void (*sequence)(void), int fd);
 /*
  * Rehearses in a child, and exits if that finds a mistake. The stream is kept
- * only for a board. Needs program_free().
+ * only for a board, or under rules. Needs program_free().
  */
 void rehearsal_check(void (*sequence)(void), struct program *described);
 

@@ -12,6 +12,7 @@
 #include "formats/flaw.h"
 #include "formats/symbols.h"
 #include "frontend/options.h"
+#include "frontend/snapshot.h"
 #include "program/description.h"
 #include "program/files.h"
 #include "pulse/private.h"
@@ -97,6 +98,7 @@ static void survey(void)
 			 &message);
 	context.can = backend.abilities;
 	context.conf.kernel = backend.config;
+	rules_in_force(context.dev, &context.conf.protection);
 }
 
 static void load_configuration(void)
@@ -164,8 +166,8 @@ static void warn(const struct program *program)
 {
 	struct diagnostics diagnostics = { 0 };
 
-	summary_check_limits(&program->summary, context.name, &context.conf,
-			     &diagnostics);
+	verdict_report(&program->verdict, context.name, SEVERITY_WARNING,
+		       &diagnostics);
 	board_forecast(program, 0, context.name, &context.conf, &diagnostics);
 	diagnostics_print(&diagnostics, stderr);
 	diagnostics_free(&diagnostics);

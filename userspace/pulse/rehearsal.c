@@ -25,6 +25,7 @@ static struct tree_source *const kept = &program.tree.source;
 static uint32_t room;
 static uint32_t rehearsed;
 static int description_fd;
+static struct trial ruled, measuring;
 
 static void borrow_memory(void)
 {
@@ -58,6 +59,8 @@ static void rehearse_put(const struct spectrometer_state *state)
 		context_leave_sequence();
 	}
 	add_up(&program.summary.once, state);
+	trial_put(&ruled, state, context.memory.states);
+	trial_put(&measuring, state, context.memory.states);
 	keep(state, 1);
 }
 
@@ -68,6 +71,10 @@ static void rehearse_repeat(const struct block *block, uint64_t times)
 
 	for (uint32_t i = 0; i < block->count; i++)
 		add_up(&pass, &block->states[i]);
+	trial_repeat(&ruled, block->states, block->count, times,
+		     context.memory.states);
+	trial_repeat(&measuring, block->states, block->count, times,
+		     context.memory.states);
 	if (keep(block->states, block->count))
 		kept->folds[kept->nr_folds++] =
 			(struct program_fold){ first, kept->nr_streamed,
@@ -79,6 +86,23 @@ static void rehearse_repeat(const struct block *block, uint64_t times)
 		context_leave_sequence();
 	}
 	span_append(&program.summary.once, &pass, times);
+}
+
+static void judge(void)
+{
+	bool unfinished = program.summary.extent == PROGRAM_UNKNOWN;
+	const struct defendant defendant = {
+		.source = kept,
+		.cut_short = program.cut_short || unfinished,
+		.find = origins_find,
+	};
+
+	if (unfinished)
+		ruled.partial = ruled.judge.ruled;
+	else
+		spm_judge_end(&ruled.judge);
+	trial_sum_up(&measuring, &program.summary);
+	verdict_reach(&program.verdict, &ruled, &defendant, &context.conf);
 }
 
 static _Noreturn void conclude(void)
@@ -95,6 +119,7 @@ static _Noreturn void conclude(void)
 			"the total time overflows: it is more than 584 years");
 
 	borrow_memory();
+	judge();
 	parameters_list(program.parameters);
 	error = description_write(&program, description_fd);
 	if (error)
@@ -112,7 +137,7 @@ static void leave_early(int status, void *unused)
 	/* Should this fail and call exit(), it comes back here with its status. */
 	on_exit(leave_early, NULL);
 	if (context.sink)
-		context_call_sequence(scans_finish, context.sink);
+		context_call_sequence(unblank_finish, context.sink);
 	conclude();
 }
 
@@ -120,8 +145,15 @@ static _Noreturn void rehearse(void (*sequence)(void), int fd,
 			       uint32_t states_to_keep)
 {
 	static const struct sink sink = { rehearse_put, rehearse_repeat };
+	const struct sink *filtered;
 	struct tree_source source = { .idle = context.conf.kernel.idle };
 
+	trial_begin(&ruled, &context.conf);
+	if (conf_has_rules(&context.conf))
+		origins_start();
+	/* Only a picture has a use for the longest on-times. */
+	if (context.showing)
+		trial_begin_measuring(&measuring, source.idle);
 	context.showing = true;
 	description_fd = fd;
 	room = states_to_keep;
@@ -131,8 +163,9 @@ static _Noreturn void rehearse(void (*sequence)(void), int fd,
 	if (on_exit(leave_early, NULL) || !source.streamed || !source.folds ||
 	    tree_build(&program.tree, &source))
 		context_fail(STATUS_FAILED, "out of memory");
-	if (context_call_sequence(sequence, &sink))
-		context_call_sequence(scans_finish, &sink);
+	filtered = unblank_filter(&sink);
+	if (context_call_sequence(sequence, filtered))
+		context_call_sequence(unblank_finish, filtered);
 	conclude();
 }
 
@@ -165,7 +198,9 @@ void rehearsal_check(void (*sequence)(void), struct program *described)
 	if (!child) {
 		silence();
 		rehearse(sequence, fd,
-			 context_has_board() ? MAX_KEPT_STATES : 0);
+			 context_has_board() || conf_has_rules(&context.conf) ?
+				 MAX_KEPT_STATES :
+				 0);
 	}
 
 	/* With SIGCHLD ignored this waits and then fails; the description tells. */

@@ -193,6 +193,7 @@ void pulse_state_at(const char *where, struct pulse_state asked)
 	if (flaw)
 		pulse_error_at(where, "%s",
 			       FLAW_TEXT(flaw, &state, &context.can));
+	origins_note(&state, where, state.duration_ns);
 
 	if (context.depth)
 		states_check_room(where,
@@ -283,14 +284,7 @@ struct spectrometer_state states_store(const char *where, struct block *block,
 
 uint32_t states_stored_at(uint32_t address)
 {
-	const struct spectrometer_state *states =
-		context.memory.states + address;
-	uint32_t last = 0;
-
-	while (states[last].op != SPECTROMETER_OP_RETURN &&
-	       states[last].op != SPECTROMETER_OP_JUMP)
-		last++;
-	return last + 1;
+	return block_sealed_length(context.memory.states + address);
 }
 
 int pulse_repeat_begin(const char *where, int64_t count)

@@ -11,6 +11,7 @@
 #include "config/configuration.h"
 #include "formats/pb.h"
 #include "formats/symbols.h"
+#include "program/program.h"
 
 static void print_sound(const char *path)
 {
@@ -76,18 +77,45 @@ static int check_conf(struct text *text)
 	if (!error) {
 		print_sound(text->name);
 		printf("back end: %s", conf_backend_name(conf.backend));
-		if (conf.protection.nr_rules)
-			printf("; %u line rule%s", conf.protection.nr_rules,
-			       plural(conf.protection.nr_rules));
 	}
 	conf_free(&conf);
 	return error;
 }
 
+/* Release 1.0.0 passed a file that is over a max-on, so that only warns. */
+static int check_rules(const struct pb *pb, struct text *text)
+{
+	const struct spectrometer_breach *breach;
+	struct program program;
+	struct conf conf;
+	bool refused;
+	int error;
+
+	if (conf_load(&conf, NULL))
+		diagnose(text->diagnostics, SEVERITY_WARNING, text->name, 0,
+			 "not judged against the line rules: " CONF_FILE
+			 " cannot be read");
+	error = program_from_pb(&program, pb, conf.kernel.idle);
+	if (error) {
+		conf_free(&conf);
+		return text_out_of_memory(text);
+	}
+	program_judge_pb(&program, pb, text->name, &conf);
+	breach = &program.verdict.breach;
+	refused = breach->kind && conf.protection.nr_rules &&
+		  breach->rule.kind != SPECTROMETER_RULE_MAX_ON;
+	verdict_report(&program.verdict, text->name,
+		       refused ? SEVERITY_ERROR : SEVERITY_WARNING,
+		       text->diagnostics);
+	program_free(&program);
+	conf_free(&conf);
+	return refused ? -EINVAL : 0;
+}
+
 static int check_pb(struct text *text)
 {
 	struct pb pb;
-	int error = pb_parse(&pb, text);
+	int error = pb_parse(&pb, text) ?: check_rules(&pb, text);
 
 	if (!error) {
 		print_sound(text->name);

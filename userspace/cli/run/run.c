@@ -7,6 +7,7 @@
 
 #include "cli/cli.h"
 #include "frontend/foreground.h"
+#include "frontend/snapshot.h"
 #include "program/program.h"
 
 static int reject_file(struct diagnostics *diagnostics, int error)
@@ -56,7 +57,10 @@ static int plan_run(struct foreground_plan *plan, const struct pb *pb,
 	plan->lines = (summary_lines(&program.summary) | config->idle) ?: 1;
 	conf_load(&conf, NULL);
 	conf.kernel = *config;
-	summary_check_limits(&program.summary, plan->name, &conf, diagnostics);
+	rules_in_force(cli_device(), &conf.protection);
+	program_judge_pb(&program, pb, plan->name, &conf);
+	verdict_report(&program.verdict, plan->name, SEVERITY_WARNING,
+		       diagnostics);
 	conf_free(&conf);
 	program_free(&program);
 	return 0;

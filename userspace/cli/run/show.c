@@ -174,14 +174,12 @@ static int load_and_present(struct show *show, char *const *symbols,
 		return STATUS_USAGE;
 	diagnostics_free(diagnostics);
 
-	error = program_load(&show->program, show->path, symbols,
-			     show->conf.kernel.idle, diagnostics);
+	error = program_load(&show->program, show->path, symbols, &show->conf,
+			     diagnostics);
 	if (error)
 		return error == -EIO || error == -ENOMEM || error == -EPROTO ?
 			       STATUS_FAILED :
 			       STATUS_USAGE;
-	summary_check_limits(&show->program.summary, show->path, &show->conf,
-			     diagnostics);
 	board_forecast(&show->program, 0, show->path, &show->conf, diagnostics);
 	status = present(show);
 	program_free(&show->program);
@@ -241,7 +239,8 @@ COMMAND(show) = {
 	.summary = "draw a pulse program, or list its edges",
 	.arguments = "FILE [NAME=VALUE...] [OPTION...]",
 	.help = "Draw the timing diagram of a .pb file or a compiled pulse program, with its\n"
-		"total time and each line's duty cycle. Needs neither ownership nor the device.\n\n"
+		"total time, each line's duty cycle and each line rule's margin. Needs neither\n"
+		"ownership nor the device.\n\n"
 		"  --scans N      draw N scans instead of one\n"
 		"  --svg OUT.svg  write the diagram to a file\n"
 		"  --vcd OUT.vcd  write the edges to a file, for a waveform viewer\n"

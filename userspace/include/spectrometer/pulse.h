@@ -53,6 +53,13 @@ enum pulse_ending {
 void pulse_init(int argc, char **argv);
 
 /*
+ * Before pulse_play(): turns on each line that another needs, with the lead and
+ * the lag that "needs" in spectrometer.conf asks for. The time is taken from
+ * the states on either side, so no pulse moves.
+ */
+void pulse_auto_unblank(void);
+
+/*
  * Rehearses @sequence in a child process to find its mistakes, takes the
  * instrument, calls @sequence again to play it, and returns an enum
  * pulse_ending once the programmer has halted. If the run ends early,

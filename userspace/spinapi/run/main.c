@@ -16,6 +16,7 @@
 #include <unistd.h>
 
 #include "frontend/claim.h"
+#include "frontend/snapshot.h"
 #include "program/program.h"
 #include "spinapi/helper.h"
 #include "spinapi/run/dying.h"
@@ -35,6 +36,7 @@ static const char usage[] =
 	"It is of no use by hand; see spinapi(3).\n";
 
 static struct translation program;
+static struct message broken_rule;
 
 /* Nothing of the client's stays: no descriptor, terminal or signal setting. */
 static int leave_client(void)
@@ -92,6 +94,53 @@ static uint64_t expected_ns(void)
 	return time;
 }
 
+static const struct origin *
+find_instruction(const struct defendant *defendant,
+		 const struct spectrometer_state *state, uint32_t address)
+{
+	struct origin *origin = defendant->context;
+
+	if (address >= program.nr_states)
+		return NULL;
+	snprintf(origin->where, sizeof(origin->where), "instruction %u",
+		 address_of(&program, address - MIN(address, program.added)));
+	origin->asked_ns = state->duration_ns;
+	return origin;
+}
+
+/* The module has found a breach. Judging it again tells what would pass. */
+static void explain_breach(struct spectrometer *dev,
+			   const struct spectrometer_backend_config *config,
+			   const struct spectrometer_breach *breach)
+{
+	struct spectrometer_state call = { .op = SPECTROMETER_OP_CALL };
+	const struct tree_source source = { .stored = program.states,
+					    .nr_stored = program.nr_states,
+					    .streamed = &call,
+					    .nr_streamed = 1,
+					    .idle = config->idle };
+	const struct defendant defendant = { .source = &source,
+					     .find = find_instruction,
+					     .context = &(struct origin){
+						     .asked_ns = 0 } };
+	static struct verdict verdict;
+	struct trial trial;
+	struct conf conf;
+
+	conf_load(&conf, NULL);
+	conf.kernel = *config;
+	rules_in_force(dev, &conf.protection);
+	trial_begin(&trial, &conf);
+	trial_play(&trial, &source);
+	verdict_reach(&verdict, &trial, &defendant, &conf);
+	conf_free(&conf);
+	if (verdict.where[0])
+		message_add_line(&broken_rule, "%s: %s", verdict.where,
+				 verdict.text);
+	else
+		add_breach(&broken_rule, breach);
+}
+
 static int submit(struct spectrometer *dev, const char *client, bool armed,
 		  struct message *message)
 {
@@ -101,6 +150,7 @@ static int submit(struct spectrometer *dev, const char *client, bool armed,
 	};
 	int count = 0;
 	struct spectrometer_backend_info backend;
+	struct spectrometer_breach breach;
 	int address;
 
 	if (spectrometer_get_backend(dev, &backend))
@@ -128,12 +178,15 @@ static int submit(struct spectrometer *dev, const char *client, bool armed,
 	stream[count++] =
 		(struct spectrometer_state){ .op = SPECTROMETER_OP_CALL,
 					     .target = address };
-	if (address >= 0 &&
-	    spectrometer_run_write(dev, stream, count,
-				   SPECTROMETER_WRITE_LAST) == count)
-		return 0;
 	/* A run that has been ended meanwhile tells why by its result. */
-	return errno == EPIPE ? 0 : explain_refusal(message, dev, errno);
+	if ((address < 0 ||
+	     spectrometer_run_write(dev, stream, count,
+				    SPECTROMETER_WRITE_LAST) != count) &&
+	    errno != EPIPE)
+		return explain_refusal(message, dev, errno);
+	if (!spectrometer_run_get_breach(dev, &breach) && breach.kind)
+		explain_breach(dev, &backend.config, &breach);
+	return 0;
 }
 
 struct watch {
@@ -216,7 +269,12 @@ static int begin_run(struct watch *watch, const char *client,
 	if (watch->run.started_ns &&
 	    watch->run.result != SPECTROMETER_RESULT_ERROR)
 		return 0;
-	return explain_result(message, &watch->run);
+	explain_result(message, &watch->run);
+	if (broken_rule.text[0])
+		message_add_line(message, "%s",
+				 broken_rule.text +
+					 (*broken_rule.text == '\n'));
+	return -1;
 }
 
 /* Exiting aborts a run that is still in progress, as "its process died". */

@@ -21,7 +21,7 @@ static uint32_t index_of(const struct translation *program, uint32_t address)
 	       program->nr_words;
 }
 
-static uint32_t address_of(const struct translation *program, uint32_t index)
+uint32_t address_of(const struct translation *program, uint32_t index)
 {
 	return (index + program->header.start) % program->nr_words;
 }
@@ -198,6 +198,7 @@ int pass_first_wait(struct translation *program, struct message *message)
 		return message_set(message, -1,
 				   "the memory is too full to arm");
 	memmove(states + 1, states, program->nr_states++ * sizeof(*states));
+	program->added = 1;
 	states->flags = 0;
 	states->op = SPECTROMETER_OP_JUMP;
 	states->target = 1;

@@ -19,7 +19,12 @@ struct translation {
 
 	struct spectrometer_state states[MEMORY_WORDS];
 	uint32_t nr_states;
+	/* How many of them, at the front, come from no word of their own */
+	uint32_t added;
 };
+
+/* The word that a state comes from, not counting those that were added */
+uint32_t address_of(const struct translation *program, uint32_t index);
 
 /*
  * Makes states that this back end can play, or returns -1 and says why not. A
