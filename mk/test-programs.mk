@@ -92,6 +92,11 @@ bench-report: $(B)/bin/spectrometer
 
 suite-host suite-cli: $(B)/tests/promtool
 
+suite-cli-slow: $(B)/tests/logins
+
+$(B)/tests/logins:
+	@mkdir -p $(@D) && from=$$(tests/vm/fetch logins) && ln -sfn $$from $@
+
 $(B)/tests/promtool:
 	@mkdir -p $(@D) && from=$$(tests/vm/fetch promtool) && \
 		ln -sf $$from/usr/bin/promtool $@

@@ -35,13 +35,16 @@ endef
 MAIN_SUITES := cli abi-$(DEFAULT_KERNEL) host $(MAIN_SUITES) unit demo
 OTHER_SUITES := $(filter-out $(MAIN_SUITES),packaging cli-slow lint $(SUITES) demo-latest \
 	demo-arm64 gpio rig kunit series lint-module)
-SLOW_SUITES := secure-boot debian-13
+SLOW_SUITES := sanitize-address sanitize-thread secure-boot debian-13
 
 suite-packaging: FORCE
 	tests/packaging/run
 
 suite-rig: FORCE
 	tests/vm/selftest
+
+suite-sanitize-%: FORCE
+	tests/sanitize/run $*
 
 suite-secure-boot: FORCE
 	tests/packaging/run --secure-boot
