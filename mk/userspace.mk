@@ -181,7 +181,7 @@ $(EXAMPLES)/%: userspace/examples/%
 	@install -D -m $(if $(filter %.sh,$<),755,644) $< $@
 
 PRODUCT += $(patsubst userspace/examples/%,$(EXAMPLES)/%, \
-	$(wildcard $(addprefix userspace/examples/*.,c pb sh sym) \
+	$(wildcard $(addprefix userspace/examples/*.,c delays pb sh sym) \
 		userspace/examples/clients/*.c))
 
 # bash-completion loads a file named after the command.

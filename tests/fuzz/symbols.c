@@ -23,6 +23,29 @@ static int read_file(struct text *text)
 	return error;
 }
 
+static int read_delays(struct text *text)
+{
+	struct value_list list = { 0 };
+	int error = value_list_parse_file(&list, text, VALUE_TIME);
+
+	assert(error || list.count);
+	free(list.values);
+	return error;
+}
+
+static void read_list(const char *string, enum value_kind kind)
+{
+	char cause[VALUE_LIST_CAUSE_SIZE] = "";
+	struct value_list list;
+
+	/* That would name a file of the host's. */
+	if (*string == '@')
+		return;
+	value_list_parse(&list, string, kind, cause);
+	assert(!list.count != !*cause);
+	free(list.values);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
 	char *argument = strndup((const char *)bytes, size);
@@ -33,8 +56,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 	assert(!error == !diagnostics.errors);
 	check_and_free(&symbols);
 	diagnostics_free(&diagnostics);
+	read_list(argument, VALUE_TIME);
+	read_list(argument, VALUE_NUMBER);
 	free(argument);
 
 	fuzz_reader(bytes, size, read_file);
+	fuzz_reader(bytes, size, read_delays);
 	return 0;
 }

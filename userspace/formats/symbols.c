@@ -195,6 +195,8 @@ void symbols_free(struct symbols *symbols)
 	for (size_t i = 0; i < symbols->count; i++) {
 		free(symbols->items[i].name);
 		free(symbols->items[i].value);
+		for (int kind = 0; kind < NR_VALUE_KINDS; kind++)
+			free(symbols->items[i].lists[kind].values);
 	}
 	free(symbols->items);
 	*symbols = (struct symbols){ 0 };

@@ -4,6 +4,7 @@
 #define FORMATS_SYMBOLS_H
 
 #include "base/text.h"
+#include "formats/value_list.h"
 
 #define SYMBOLS_FILE "symbols.sym"
 #define SYMBOLS_MAX 4096
@@ -20,6 +21,8 @@ struct symbol {
 	bool overridden;
 	/* For the caller, to note which symbols a program has asked for */
 	bool used;
+	/* Likewise, to keep the value as a list of each kind */
+	struct value_list lists[NR_VALUE_KINDS];
 };
 
 /* All zero, it is empty. */

@@ -175,7 +175,8 @@ static void announce_wait(struct spectrometer *dev, bool for_run,
 
 /* The call is RUN_BEGIN, or else ACQUIRE of the claim inside @request. */
 static int queue(struct spectrometer *dev, struct spectrometer_begin *request,
-		 bool for_run, const char *speaker, struct message *message)
+		 bool for_run, const char *speaker, bool (*gives_up)(void),
+		 struct message *message)
 {
 	uint64_t wait_ns = request->claim.wait_ns, start = monotonic_ns();
 	int status, error;
@@ -189,6 +190,9 @@ static int queue(struct spectrometer *dev, struct spectrometer_begin *request,
 		error = errno;
 		if (error != EINTR)
 			goto refused;
+		if (gives_up && gives_up())
+			return message_set(message, STATUS_HALTED,
+					   "the wait was interrupted");
 		gone = ns_since(start);
 		if (wait_ns && wait_ns != SPECTROMETER_FOREVER)
 			request->claim.wait_ns =
@@ -212,14 +216,14 @@ int claim_acquire(struct spectrometer *dev,
 {
 	struct spectrometer_begin request = { .claim = *claim };
 
-	return queue(dev, &request, false, speaker, message);
+	return queue(dev, &request, false, speaker, NULL, message);
 }
 
 int claim_begin_run(struct spectrometer *dev,
 		    const struct spectrometer_begin *begin, const char *speaker,
-		    struct message *message)
+		    bool (*gives_up)(void), struct message *message)
 {
 	struct spectrometer_begin request = *begin;
 
-	return queue(dev, &request, true, speaker, message);
+	return queue(dev, &request, true, speaker, gives_up, message);
 }

@@ -58,15 +58,16 @@ int claim_prepare(struct spectrometer *dev, const struct claim_options *options,
 		  struct spectrometer_claim *claim, struct message *message);
 
 /*
- * ACQUIRE and RUN_BEGIN. A signal that is handled does not end the wait. On
- * success the guarded devices are ready, or a warning has been given.
+ * ACQUIRE and RUN_BEGIN. A signal that is handled ends the wait only if
+ * @gives_up then says so, with STATUS_HALTED. On success the guarded devices
+ * are ready, or a warning has been given.
  */
 int claim_acquire(struct spectrometer *dev,
 		  const struct spectrometer_claim *claim, const char *speaker,
 		  struct message *message);
 int claim_begin_run(struct spectrometer *dev,
 		    const struct spectrometer_begin *begin, const char *speaker,
-		    struct message *message);
+		    bool (*gives_up)(void), struct message *message);
 
 /* Whether a daemon has yet to give the owner the guarded devices */
 bool claim_guard_is_behind(struct spectrometer *dev);

@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/units.h"
 #include "frontend/foreground.h"
@@ -23,6 +24,8 @@ struct foreground_run {
 	/* For a trace on a back end that records no edges */
 	struct loaded_trace *loaded;
 	struct progress *progress;
+	struct gates gates;
+	/* 0 if a Ctrl-C has kept it from the module */
 	uint64_t run;
 	bool host_timed;
 	/* The module takes no more states. */
@@ -122,6 +125,15 @@ static int open_trace(struct foreground_run *foreground,
 	return 0;
 }
 
+static bool module_has_series(struct spectrometer *dev)
+{
+	struct spectrometer_status status;
+
+	spectrometer_get_status(dev, &status);
+	return status.abi >= 2;
+}
+
+/* Returns STATUS_HALTED, and has begun nothing, after a Ctrl-C that was kept. */
 static int begin(struct foreground_run *foreground,
 		 const struct foreground_options *options,
 		 const struct foreground_plan *plan,
@@ -144,21 +156,36 @@ static int begin(struct foreground_run *foreground,
 	}
 	if (status)
 		return status;
+	if (!module_has_series(foreground->dev))
+		request.flags &= ~SPECTROMETER_BEGIN_SERIES;
 	name_run(request.name, plan->name);
 	logoff_warn(plan->speaker);
 	signals_take_over(plan->speaker);
-	status = claim_begin_run(foreground->dev, &request, plan->speaker,
-				 message);
-	if (status)
-		signals_give_back();
+	status = signals_pending() ? STATUS_HALTED :
+				     claim_begin_run(foreground->dev, &request,
+						     plan->speaker,
+						     signals_pending, message);
+	if (status && status != STATUS_HALTED)
+		signals_give_back(false);
 	return status;
 }
 
 static void fail(struct foreground_run *foreground, int status,
 		 const struct message *message)
 {
-	foreground_abandon(foreground, status);
+	if (foreground->run)
+		spectrometer_abort(foreground->dev, foreground->run);
+	foreground->over = true;
+	foreground->fault = foreground->fault ?: status;
 	message_print(foreground->speaker, message);
+}
+
+/* The trace of the run before is worth more than an empty one. */
+static void play_nothing(struct foreground_run *foreground)
+{
+	trace_discard(foreground->trace);
+	foreground->trace = NULL;
+	foreground->over = true;
 }
 
 static void start_helpers(struct foreground_run *foreground,
@@ -171,6 +198,13 @@ static void start_helpers(struct foreground_run *foreground,
 
 	spectrometer_run_get_info(foreground->dev, &run);
 	foreground->run = run.id;
+	if (run.cause == SPECTROMETER_CAUSE_BETWEEN_RUNS) {
+		play_nothing(foreground);
+		return;
+	}
+	foreground->gates = (struct gates){ .dev = foreground->dev,
+					    .run = run.id,
+					    .work = plan->at_gate };
 	signals_aim_at(foreground->dev, foreground->run);
 
 	spectrometer_get_status(foreground->dev, &status);
@@ -210,23 +244,36 @@ int foreground_begin(struct foreground_run **foreground,
 	new->trace_path = options->trace;
 	status = foreground_survey(dev, &backend, &message) ?:
 			 begin(new, options, plan, &backend, &message);
-	if (status) {
+	if (status && status != STATUS_HALTED) {
 		message_print(plan->speaker, &message);
 		trace_discard(new->trace);
 		loaded_trace_free(new->loaded);
 		free(new);
 		return status;
 	}
-	start_helpers(new, plan, plan->lines ?: backend.abilities.lines);
+	if (status)
+		play_nothing(new);
+	else
+		start_helpers(new, plan,
+			      plan->lines ?: backend.abilities.lines);
 	*foreground = new;
 	return 0;
 }
 
-void foreground_abandon(struct foreground_run *foreground, int status)
+void foreground_abandon(struct foreground_run *foreground, int status,
+			const char *why)
 {
-	spectrometer_abort(foreground->dev, foreground->run);
+	struct message message;
+
+	message_set(&message, 0, "%s", why ?: "");
+	fail(foreground, status, &message);
+}
+
+void foreground_stop(struct foreground_run *foreground)
+{
+	if (foreground->run)
+		spectrometer_stop(foreground->dev, foreground->run, 0, 0);
 	foreground->over = true;
-	foreground->fault = foreground->fault ?: status;
 }
 
 static int give_up(struct foreground_run *foreground, int error)
@@ -265,21 +312,29 @@ int foreground_flush(struct foreground_run *foreground, uint32_t flags)
 
 	foreground->batched = 0;
 	foreground->batch_ns = 0;
+	if (foreground->gates.work)
+		flags |= SPECTROMETER_WRITE_NONBLOCK;
 	while (!foreground->over) {
 		int taken = spectrometer_run_write(foreground->dev, next, left,
 						   flags);
 
 		if (taken < 0 && errno == EINTR)
 			continue;
+		if (taken < 0 && errno == EAGAIN) {
+			gates_await(&foreground->gates, POLLOUT);
+			continue;
+		}
 		if (taken < 0)
 			return give_up(foreground, errno);
+		gates_note_written(&foreground->gates, next, taken);
 		loaded_trace_stream(foreground->loaded, next, taken);
 		next += taken;
 		left -= taken;
 		if (!left)
-			return 0;
+			break;
 	}
-	return -1;
+	gates_serve(&foreground->gates, false);
+	return foreground->over ? -1 : 0;
 }
 
 int foreground_put(struct foreground_run *foreground,
@@ -305,7 +360,7 @@ bool foreground_has_ended(const struct foreground_run *foreground)
 	spectrometer_read_status(foreground->dev, &present,
 				 offsetof(struct spectrometer_status, run.id),
 				 sizeof(present));
-	return present != foreground->run;
+	return !foreground->run || present != foreground->run;
 }
 
 /* A terminal has this in the progress line. */
@@ -325,12 +380,28 @@ static void announce_cooling(const struct foreground_run *foreground)
 	message_print(foreground->speaker, &message);
 }
 
-static void await_end(struct foreground_run *foreground)
+void foreground_complete(struct foreground_run *foreground)
 {
-	struct pollfd ended = { spectrometer_fd(foreground->dev), POLLPRI, 0 };
-
-	while (poll(&ended, 1, -1) < 0 && errno == EINTR)
+	if (!foreground->gates.dev)
+		return;
+	foreground_flush(foreground,
+			 SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST);
+	announce_cooling(foreground);
+	while (!gates_await(&foreground->gates, 0))
 		;
+}
+
+static void collect(const struct foreground_run *foreground,
+		    struct spectrometer_run_info *run)
+{
+	*run = (struct spectrometer_run_info){
+		.uid = getuid(),
+		.ended_by = getuid(),
+		.result = SPECTROMETER_RESULT_HALTED,
+		.cause = SPECTROMETER_CAUSE_BETWEEN_RUNS,
+	};
+	if (foreground->run)
+		spectrometer_run_get_info(foreground->dev, run);
 }
 
 static int report_result(const struct foreground_run *foreground,
@@ -382,16 +453,12 @@ int foreground_finish(struct foreground_run *foreground,
 	struct spectrometer_run_info run = { 0 };
 	int status;
 
-	foreground_flush(foreground,
-			 SPECTROMETER_WRITE_START | SPECTROMETER_WRITE_LAST);
-	spectrometer_run_get_breach(foreground->dev, &foreground->breach);
-	announce_cooling(foreground);
-	await_end(foreground);
 	if (foreground->trace)
 		trace_gather(foreground->trace);
 	/* Collect it before anything that can block: a file, or the terminal. */
-	spectrometer_run_get_info(foreground->dev, &run);
-	signals_give_back();
+	collect(foreground, &run);
+	spectrometer_run_get_breach(foreground->dev, &foreground->breach);
+	signals_give_back(run.result != SPECTROMETER_RESULT_COMPLETED);
 	progress_stop(foreground->progress);
 
 	status = report_result(foreground, &run);

@@ -53,11 +53,25 @@ struct foreground_plan {
 	uint64_t expected_scans;
 	/* The lines that a trace shows; 0 for all that the back end has */
 	uint64_t lines;
-	/* SPECTROMETER_BEGIN_TRIGGERED, or 0 */
+	/* SPECTROMETER_BEGIN_*, but for _TRACE */
 	uint32_t flags;
+	/*
+	 * Called for each gate that begins, counted from 0, from within
+	 * foreground_put(), _flush() and _complete(). NULL if there are none.
+	 */
+	void (*at_gate)(uint64_t gate);
 };
 
 struct foreground_run;
+
+/*
+ * From now on a Ctrl-C between runs is kept, and halts the next before it
+ * begins. A second one ends the process. With no @speaker it never does, and
+ * nothing is printed: that is for a process that handles signals itself.
+ */
+void foreground_keep_interrupts(const char *speaker);
+/* Undoes that, and returns whether there has been a Ctrl-C since. */
+bool foreground_restore_interrupts(void);
 
 /*
  * Authorizes the caller, and learns what the back end can play, so that a
@@ -93,13 +107,19 @@ int foreground_flush(struct foreground_run *foreground, uint32_t flags);
 /* Makes no system call. */
 bool foreground_has_ended(const struct foreground_run *foreground);
 
-/* For a fault of the program, which the caller has reported: aborts the run. */
-void foreground_abandon(struct foreground_run *foreground, int status);
+/* For a fault of the program: aborts the run, and says why unless that is NULL. */
+void foreground_abandon(struct foreground_run *foreground, int status,
+			const char *why);
+
+/* Halts the run after its present state, and takes no more states. */
+void foreground_stop(struct foreground_run *foreground);
+
+/* Completes the program, and waits until the programmer has halted. */
+void foreground_complete(struct foreground_run *foreground);
 
 /*
- * Completes the program, waits until the programmer has halted, tells the user
- * how it went, and frees @foreground. Returns an enum exit_status. @result may be
- * NULL.
+ * Must follow foreground_complete(). Tells the user how it went, and frees
+ * @foreground. Returns an enum exit_status. @result may be NULL.
  */
 int foreground_finish(struct foreground_run *foreground,
 		      struct spectrometer_run_info *result);

@@ -12,14 +12,45 @@
 
 /* From here on a hang-up is survived; Ctrl-C still ends the process. */
 void signals_take_over(const char *speaker);
+/* Whether a Ctrl-C has been kept for the next run */
+bool signals_pending(void);
 /* Ctrl-C now stops this run, and then aborts it. */
 void signals_aim_at(struct spectrometer *dev, uint64_t run);
-/* Ctrl-C does what it did before. Hang-ups are still survived. */
-void signals_give_back(void);
+/* While the host's own code runs, its handler gets a second Ctrl-C too. */
+void signals_lend(uint64_t run, bool on);
+/*
+ * Ctrl-C does what it did before. Hang-ups are still survived. Unless it is
+ * @spent, one that came too late for this run may be kept for the next.
+ */
+void signals_give_back(bool spent);
 
 /* pthread_create(), for a thread that leaves all signals to the program. */
 int start_quiet_thread(pthread_t *thread, void *(*function)(void *),
 		       void *argument);
+
+/* ---- Gates ---- */
+
+struct gates {
+	struct spectrometer *dev;
+	uint64_t run;
+	/* NULL for a run without gates */
+	void (*work)(uint64_t gate);
+	/* At least this many are in the FIFO, or have been: calls hide theirs. */
+	uint64_t written;
+	uint64_t served;
+	uint64_t opened;
+};
+
+void gates_note_written(struct gates *gates,
+			const struct spectrometer_state *states,
+			uint32_t count);
+/* Does the work that is due. @fed: the FIFO is full, or the program complete. */
+void gates_serve(struct gates *gates, bool fed);
+/*
+ * For a run that is fed: serves, and sleeps until there is a gate, one of
+ * @events, or the end. Returns what poll() found, other than a gate.
+ */
+short gates_await(struct gates *gates, short events);
 
 /* ---- The progress line ---- */
 

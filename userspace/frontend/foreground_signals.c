@@ -7,33 +7,89 @@
 #include <unistd.h>
 
 #include "base/escape.h"
+#include "frontend/foreground.h"
 #include "frontend/foreground_parts.h"
 
 static struct sigaction before;
 static struct message notice;
 static struct spectrometer *device;
-static uint64_t target;
-/* -1 while there is no run; it publishes the two above. */
+/* 0 while there is no run; it publishes the device. */
+static _Atomic uint64_t target;
+/* Those that have yet to end a run */
 static atomic_int interrupts;
+/* The process that keeps an interrupt for its next run, if it does */
+static pid_t keeper;
+/* The process has a handler of its own, and must not be killed. */
+static bool hosted;
+static atomic_bool lent, interrupted;
+
+static void pass_to_host(int number, siginfo_t *info, void *context)
+{
+	if (before.sa_handler == SIG_DFL || before.sa_handler == SIG_IGN)
+		return;
+	if (before.sa_flags & SA_SIGINFO)
+		before.sa_sigaction(number, info, context);
+	else
+		before.sa_handler(number);
+}
 
 static void on_interrupt(int number, siginfo_t *info, void *context)
 {
+	uint64_t run = target;
 	int error = errno;
+	bool first;
 
-	(void)context;
 	/* A script's background job: the keyboard means the script, not us. */
 	if (before.sa_handler == SIG_IGN && info->si_code == SI_KERNEL)
 		return;
-	if (interrupts < 0) {
+	first = !interrupts++;
+	interrupted = true;
+	if (run && first) {
+		spectrometer_stop(device, run, 0, 0);
+	} else if (run) {
+		spectrometer_abort(device, run);
+	} else if (!hosted && !(keeper && first)) {
 		signal(number, SIG_DFL);
 		raise(number);
-	} else if (interrupts++) {
-		spectrometer_abort(device, target);
-	} else {
-		spectrometer_stop(device, target, 0, 0);
-		(void)!write(STDERR_FILENO, notice.text, strlen(notice.text));
 	}
+	if (hosted && lent && !first)
+		pass_to_host(number, info, context);
+	/* The keyboard reaches a rehearsal too, which need not repeat this. */
+	if (!hosted && first && (run || keeper == getpid()))
+		(void)!write(STDERR_FILENO, notice.text, strlen(notice.text));
 	errno = error;
+}
+
+static void install(const char *speaker)
+{
+	struct sigaction action = {
+		.sa_sigaction = on_interrupt,
+		.sa_flags = SA_SIGINFO | SA_RESTART,
+	};
+
+	snprintf(notice.text, sizeof(notice.text),
+		 "%s%s: stopping; a second Ctrl-C aborts\n",
+		 isatty(STDERR_FILENO) ? "\n" : "", ESCAPED(speaker));
+	interrupts = 0;
+	interrupted = false;
+	sigaction(SIGINT, &action, &before);
+}
+
+void foreground_keep_interrupts(const char *speaker)
+{
+	if (keeper)
+		return;
+	keeper = getpid();
+	hosted = !speaker;
+	install(speaker ?: "");
+}
+
+bool foreground_restore_interrupts(void)
+{
+	sigaction(SIGINT, &before, NULL);
+	keeper = 0;
+	hosted = false;
+	return interrupted;
 }
 
 static void survive(int number)
@@ -46,11 +102,8 @@ static void survive(int number)
 
 void signals_take_over(const char *speaker)
 {
-	struct sigaction action = {
-		.sa_sigaction = on_interrupt,
-		.sa_flags = SA_SIGINFO | SA_RESTART,
-	};
-
+	if (hosted)
+		return;
 	survive(SIGHUP);
 	survive(SIGPIPE);
 	/* These would stop a background job, and let the FIFO run empty. */
@@ -58,24 +111,36 @@ void signals_take_over(const char *speaker)
 	survive(SIGTTIN);
 	/* A trace that outgrows the file size limit is only a write error. */
 	survive(SIGXFSZ);
+	if (!keeper)
+		install(speaker);
+}
 
-	snprintf(notice.text, sizeof(notice.text),
-		 "%s%s: stopping; a second Ctrl-C aborts\n",
-		 isatty(STDERR_FILENO) ? "\n" : "", ESCAPED(speaker));
-	interrupts = -1;
-	sigaction(SIGINT, &action, &before);
+bool signals_pending(void)
+{
+	return interrupts;
 }
 
 void signals_aim_at(struct spectrometer *dev, uint64_t run)
 {
 	device = dev;
 	target = run;
-	interrupts = 0;
+	if (interrupts)
+		spectrometer_stop(dev, run, 0, 0);
 }
 
-void signals_give_back(void)
+void signals_lend(uint64_t run, bool on)
 {
-	sigaction(SIGINT, &before, NULL);
+	if (run == target)
+		lent = on;
+}
+
+void signals_give_back(bool spent)
+{
+	target = 0;
+	if (spent)
+		interrupts = 0;
+	if (!keeper)
+		sigaction(SIGINT, &before, NULL);
 }
 
 int start_quiet_thread(pthread_t *thread, void *(*function)(void *),

@@ -21,6 +21,7 @@ struct header {
 	/* The reader replaces its pointers. */
 	struct tree_source source;
 	bool cut_short;
+	uint32_t flags;
 	struct program_summary summary;
 };
 
@@ -47,7 +48,8 @@ static bool transfer(ssize_t (*move)(int, const struct iovec *, int), int fd,
 int description_write(const struct program *program, int fd)
 {
 	const struct header header = { MAGIC, program->tree.source,
-				       program->cut_short, program->summary };
+				       program->cut_short, program->flags,
+				       program->summary };
 
 	/* A short write sets no errno. */
 	errno = ENOSPC;
@@ -77,6 +79,7 @@ int description_read(struct program *program, int fd)
 	source->folds = calloc(source->nr_folds + 1, sizeof(*source->folds));
 	*program = (struct program){ .tree.source = *source,
 				     .cut_short = header.cut_short,
+				     .flags = header.flags,
 				     .summary = header.summary };
 	if (source->stored && source->streamed && source->folds)
 		error = transfer(readv, fd, program) ?

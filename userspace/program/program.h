@@ -18,6 +18,8 @@ struct program {
 	bool cut_short;
 	struct program_summary summary;
 	struct verdict verdict;
+	/* The SPECTROMETER_BEGIN_* that it asks for */
+	uint32_t flags;
 	/* The symbols that a C program has read; see symbols_list(). */
 	char parameters[SYMBOLS_LIST_SIZE];
 };

@@ -100,11 +100,15 @@ static int finish(struct spectrometer_run_info *result)
 {
 	struct foreground_run *foreground = context.foreground;
 
+	foreground_complete(foreground);
 	context.foreground = NULL;
 	return foreground_finish(foreground, result);
 }
 
-/* exit() inside a sequence: a success plays what was given, a failure aborts. */
+/*
+ * exit() during a run. A failure aborts. A success plays what the sequence has
+ * given, or halts if it comes from the function after each scan.
+ */
 static void finish_before_exit(int status, void *unused)
 {
 	int ending;
@@ -113,9 +117,11 @@ static void finish_before_exit(int status, void *unused)
 	if (!context.foreground || getpid() != run_process)
 		return;
 	if (status)
-		foreground_abandon(context.foreground, status);
-	else
+		foreground_abandon(context.foreground, status, NULL);
+	else if (context.sink)
 		context_call_sequence(unblank_finish, context.sink);
+	else
+		foreground_stop(context.foreground);
 	ending = finish(NULL);
 	if (!status && ending) {
 		fflush(NULL);
@@ -137,6 +143,8 @@ int live_play(void (*sequence)(void), const struct program *rehearsed,
 		.lines = summary->extent == PROGRAM_UNKNOWN ?
 				 0 :
 				 summary_lines(summary),
+		.flags = context_timing() | SPECTROMETER_BEGIN_SERIES,
+		.at_gate = context.after_scan ? between_call : NULL,
 	};
 	struct foreground_run *foreground;
 	int status;
@@ -154,7 +162,8 @@ int live_play(void (*sequence)(void), const struct program *rehearsed,
 		exit(status);
 	context.foreground = foreground;
 	filtered = unblank_filter(&sink);
-	if (context_call_sequence(sequence, filtered))
+	if (!foreground_has_ended(foreground) &&
+	    context_call_sequence(sequence, filtered))
 		context_call_sequence(unblank_finish, filtered);
 	return finish(result);
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What a pulse program looks up by name: its parameters and its lines. */
 #include <ctype.h>
-#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +10,7 @@
 #include "base/escape.h"
 #include "base/units.h"
 #include "formats/symbols.h"
+#include "formats/value_list.h"
 #include "pulse/private.h"
 
 /* Up to here, a double holds every whole number. */
@@ -88,7 +88,7 @@ __attribute__((noreturn)) static void report_missing(const char *where,
 		name);
 }
 
-static const struct symbol *look_up(const char *where, const char *name)
+static struct symbol *look_up(const char *where, const char *name)
 {
 	struct symbol *symbol;
 
@@ -141,31 +141,38 @@ double pulse_time_at(const char *where, const char *name)
 	return (double)ns / NS_PER_SECOND;
 }
 
-/* Reads a decimal point whatever locale the program has chosen. */
-static bool parse_real(const char *value, double *number)
-{
-	locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
-	char *end;
-
-	if (!plain)
-		context_fail(STATUS_FAILED, "out of memory");
-	*number = strtod_l(value, &end, plain);
-	freelocale(plain);
-	return end != value && !*end && isfinite(*number);
-}
-
 double pulse_number_at(const char *where, const char *name)
 {
 	const struct symbol *symbol = look_up(where, name);
 	double number;
-	uint64_t hz;
+	const char *cause = parse_number(symbol->value, &number);
 
-	if (parse_real(symbol->value, &number))
-		return number;
-	if (parse_frequency(symbol->value, &hz))
-		reject(symbol,
-		       "is not a number such as -1.5, or a whole number of hertz such as 400.13 MHz");
-	return (double)hz;
+	if (cause)
+		reject(symbol, cause);
+	return number;
+}
+
+/* A list is read once, and kept. */
+static struct pulse_list look_up_list(const char *where, const char *name,
+				      enum value_kind kind)
+{
+	struct symbol *symbol = look_up(where, name);
+	struct value_list *list = &symbol->lists[kind];
+	char cause[VALUE_LIST_CAUSE_SIZE];
+
+	if (!list->count && value_list_parse(list, symbol->value, kind, cause))
+		reject(symbol, cause);
+	return (struct pulse_list){ list->count, list->values };
+}
+
+struct pulse_list pulse_times_at(const char *where, const char *name)
+{
+	return look_up_list(where, name, VALUE_TIME);
+}
+
+struct pulse_list pulse_numbers_at(const char *where, const char *name)
+{
+	return look_up_list(where, name, VALUE_NUMBER);
 }
 
 int64_t pulse_count_at(const char *where, const char *name)
@@ -238,6 +245,17 @@ static int scan_cycle(const char *where, const char *cycle, int place,
 		cycle += length;
 	}
 	return count;
+}
+
+int pulse_quarters_at(const char *where, const char *cycle, int64_t scan)
+{
+	int phase = 0;
+	int length = scan_cycle(where, cycle, 0, &phase);
+
+	if (!length)
+		pulse_error_at(where, "a cycle needs at least one step");
+	scan_cycle(where, cycle, (scan % length + length) % length, &phase);
+	return phase;
 }
 
 pulse_lines pulse_phase_at(const char *where, const char *cycle)

@@ -14,6 +14,9 @@
 #include "program/block.h"
 #include "program/program.h"
 
+/* The outermost is a streamed call, so it takes none of the programmer's depth. */
+#define MAX_REPEATS (SPECTROMETER_MAX_DEPTH + 1)
+
 /* Where streamed states go. A call's target is an address in context.memory. */
 struct sink {
 	void (*put)(const struct spectrometer_state *state);
@@ -33,6 +36,9 @@ struct context {
 	/* NULL while the program is shown */
 	struct spectrometer *dev;
 	bool showing;
+	/* As given to pulse_after_scan() and pulse_keep_time() */
+	int (*after_scan)(const struct pulse_played *played);
+	bool keeps_time;
 
 	/* These are set only while a sequence is being called. */
 	const struct sink *sink;
@@ -48,6 +54,12 @@ extern struct context context;
 static inline bool context_has_board(void)
 {
 	return context.conf.kernel.kind == SPECTROMETER_BACKEND_EXTERNAL;
+}
+
+/* The SPECTROMETER_BEGIN_* that change how a board plays the run */
+static inline uint32_t context_timing(void)
+{
+	return context.keeps_time ? SPECTROMETER_BEGIN_EXACT : 0;
 }
 
 /* context.c */
@@ -102,6 +114,7 @@ void scans_start(void);
 void scans_finish(void);
 bool scans_in_loop(void);
 bool scans_in_last(void);
+bool scans_in_dummy(void);
 void scans_reset(void);
 
 /* unblank.c */
@@ -122,6 +135,21 @@ _Noreturn void rehearsal_describe(void (*sequence)(void), int fd);
  * only for a board, or under rules. Needs program_free().
  */
 void rehearsal_check(void (*sequence)(void), struct program *described);
+
+/* between.c. Without a function after each scan, these do nothing. */
+
+/* Makes a gate of a state that ends a scan. */
+void between_mark(const char *where, struct spectrometer_state *state);
+/* Comes before the state is passed on. */
+void between_count(const char *where, const struct spectrometer_state *state);
+/* Once context.depth is that outside the repeat */
+void between_end_repeat(uint64_t times);
+void between_end_experiment(void);
+void between_add_cycle(int length);
+/* Before each pass of the scan loop, and after its last */
+void between_next_scan(const char *where, bool ends_one);
+void between_call(uint64_t gate);
+void between_reset(void);
 
 /* live.c */
 

@@ -162,13 +162,52 @@ void pulse_own(void)
 			 &message);
 }
 
+static void need_rest(const char *call)
+{
+	context_need_init(call);
+	if (context.sink || context.foreground)
+		context_fail(STATUS_USAGE, "%s is called inside a sequence",
+			     call);
+}
+
+void pulse_after_scan(int (*function)(const struct pulse_played *played))
+{
+	need_rest("pulse_after_scan()");
+	context.after_scan = function;
+}
+
+void pulse_keep_time(bool exact)
+{
+	need_rest("pulse_keep_time()");
+	context.keeps_time = exact;
+}
+
+void pulse_defer_interrupt(void)
+{
+	need_rest("pulse_defer_interrupt()");
+	if (!context.showing)
+		foreground_keep_interrupts(context.name);
+}
+
+static void check_module(void)
+{
+	struct spectrometer_status status;
+
+	spectrometer_get_status(context.dev, &status);
+	if (status.abi < 2 && (context.after_scan || context.keeps_time))
+		context_fail(
+			STATUS_FAILED,
+			"the loaded module is of an earlier release, and can neither hold between scans nor promise exact timing; the new one is loaded by the next boot");
+}
+
 static void warn(const struct program *program)
 {
 	struct diagnostics diagnostics = { 0 };
 
 	verdict_report(&program->verdict, context.name, SEVERITY_WARNING,
 		       &diagnostics);
-	board_forecast(program, 0, context.name, &context.conf, &diagnostics);
+	board_forecast(program, program->flags, context.name, &context.conf,
+		       &diagnostics);
 	diagnostics_print(&diagnostics, stderr);
 	diagnostics_free(&diagnostics);
 }
@@ -178,21 +217,20 @@ int pulse_play(void (*sequence)(void))
 	struct program program;
 	int status;
 
-	context_need_init("pulse_play()");
-	if (context.sink)
-		context_fail(STATUS_USAGE,
-			     "pulse_play() is called inside a sequence");
+	need_rest("pulse_play()");
 	if (context.showing)
 		rehearsal_describe(sequence, description_fd);
 
 	/* The back end may have changed since the last run. */
 	survey();
+	check_module();
 	rehearsal_check(sequence, &program);
 	warn(&program);
 	status = live_play(sequence, &program, &last_run);
 	program_free(&program);
 	scans_reset();
 	states_reset();
+	between_reset();
 	return status;
 }
 

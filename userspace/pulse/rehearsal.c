@@ -113,6 +113,11 @@ static _Noreturn void conclude(void)
 	parameters_check_arguments();
 	if (!summary->once.ns && !summary->round.ns)
 		context_fail(STATUS_USAGE, "the sequence has no states");
+	if (context.after_scan && summary->extent != PROGRAM_UNKNOWN &&
+	    !summary->once.scans && !summary->round.scans)
+		context_fail(
+			STATUS_USAGE,
+			"there is a function to call after each scan, but no relaxation delay ends one");
 	if (summary->once.ns == SPAN_MAX || summary->round.ns == SPAN_MAX)
 		context_fail(
 			STATUS_USAGE,
@@ -121,6 +126,7 @@ static _Noreturn void conclude(void)
 	borrow_memory();
 	judge();
 	parameters_list(program.parameters);
+	program.flags = context_timing();
 	error = description_write(&program, description_fd);
 	if (error)
 		context_fail(STATUS_FAILED, "cannot describe the program: %s",

@@ -19,8 +19,12 @@
 
 static struct {
 	bool in_loop;
+	const char *where;
 	int64_t count;
+	/* It is negative in a dummy scan. */
 	int64_t index;
+	/* How many dummy scans the next loop begins with */
+	int64_t dummies;
 	/* Scans until every cycle that the block has asked for is complete */
 	int64_t period;
 	/* Whether all whole cycles so far were equal, and how many there were */
@@ -137,6 +141,19 @@ static void end_cycle(void)
 		skip_cycles();
 }
 
+void pulse_dummy_scans_at(const char *where, int64_t count)
+{
+	context_need_sequence(where);
+	if (scans.in_loop || context.depth)
+		pulse_error_at(where, "this belongs just before pulse_scans()");
+	if (count < 0 || count > UINT32_MAX)
+		pulse_error_at(
+			where,
+			"a count of dummy scans is from 0 to %u, not %" PRId64,
+			UINT32_MAX, count);
+	scans.dummies = count;
+}
+
 int pulse_scans_begin(const char *where, int64_t count)
 {
 	context_need_sequence(where);
@@ -151,10 +168,12 @@ int pulse_scans_begin(const char *where, int64_t count)
 
 	flush_newest();
 	scans.in_loop = true;
+	scans.where = where;
 	scans.count = count;
-	scans.index = -1;
+	scans.index = -1 - scans.dummies;
+	scans.dummies = 0;
 	scans.period = 1;
-	scans.regular = context.showing || holds_back();
+	between_end_experiment();
 	scans.cycles = 0;
 	scans.cycle.count = 0;
 	return 0;
@@ -164,7 +183,10 @@ bool pulse_scans_next(int *loop)
 {
 	(void)loop;
 	flush_newest();
-	if (++scans.index && scans.regular && scans.index % scans.period == 0)
+	between_next_scan(scans.where, scans.index >= 0);
+	if (!++scans.index)
+		scans.regular = context.showing || holds_back();
+	else if (scans.regular && scans.index % scans.period == 0)
 		end_cycle();
 	return scans.index < scans.count;
 }
@@ -174,11 +196,12 @@ void pulse_scans_end(int *loop)
 	(void)loop;
 	scans_finish();
 	scans.in_loop = false;
+	between_end_experiment();
 }
 
 static void need_loop(const char *where)
 {
-	if (!scans.in_loop)
+	if (!scans.in_loop || !context.sink)
 		pulse_error_at(where, "this belongs inside pulse_scans()");
 }
 
@@ -196,7 +219,15 @@ int pulse_step_at(const char *where, int length)
 		scans_release();
 	else
 		scans.period = period;
-	return scans.index % length;
+	between_add_cycle(length);
+	/* Dummy scans play the cycle's end, so that scan 0 has its start. */
+	return (scans.index % length + length) % length;
+}
+
+bool pulse_is_dummy_at(const char *where)
+{
+	need_loop(where);
+	return scans_in_dummy();
 }
 
 int64_t pulse_scan_at(const char *where)
@@ -216,6 +247,11 @@ bool scans_in_loop(void)
 bool scans_in_last(void)
 {
 	return scans.index == scans.count - 1;
+}
+
+bool scans_in_dummy(void)
+{
+	return scans.in_loop && scans.index < 0;
 }
 
 void scans_reset(void)

@@ -11,8 +11,6 @@
 #include "formats/flaw.h"
 #include "pulse/private.h"
 
-/* The outermost is a streamed call, so it takes none of the programmer's depth. */
-#define MAX_REPEATS (SPECTROMETER_MAX_DEPTH + 1)
 /* A sequence that gives this many empty states in a row is taken to be endless. */
 #define MAX_EMPTY_STATES (1U << 24)
 
@@ -181,6 +179,11 @@ void pulse_state_at(const char *where, struct pulse_state asked)
 		pulse_error_at(
 			where,
 			"the state needs a later release of the library");
+	if (scans_in_dummy())
+		state.conditions &= ~(SPECTROMETER_COND_SCAN |
+				      SPECTROMETER_COND_EXPERIMENT);
+	between_mark(where, &state);
+	between_count(where, &state);
 	if (!state.duration_ns) {
 		if (leave_out(where, &state))
 			return;
@@ -325,6 +328,7 @@ void pulse_repeat_end(int *pass)
 	struct block *block = &repeat->block;
 
 	(void)pass;
+	between_end_repeat(repeat->count);
 	if (!block->count)
 		return;
 	if (context.depth) {

@@ -12,9 +12,11 @@
 #include "base/units.h"
 #include "cli/cli.h"
 #include "frontend/explain.h"
+#include "frontend/snapshot.h"
 
 /* A stop or pause that is further away than this is announced. */
 #define PROMPT_NS (2 * NS_PER_SECOND)
+#define LEAVING_NS (250 * NS_PER_MS)
 #define REPORT_POLL_US 5000
 
 static int request(struct spectrometer *dev, uint64_t run, bool pause,
@@ -40,6 +42,17 @@ static uint64_t state_left_ns(struct spectrometer *dev, uint64_t run)
 	return ns_until(status.run.state_ends_ns);
 }
 
+/* The run that a stop has been placed on, or 0 if that has ended by now. */
+static uint64_t stopping_run(struct spectrometer *dev)
+{
+	struct spectrometer_status status;
+
+	spectrometer_get_status(dev, &status);
+	if (status.run.request || status.programmer == SPECTROMETER_ENDING)
+		return status.run.id;
+	return 0;
+}
+
 /* Returns an errno once the stop or pause has taken effect, or cannot. */
 static int request_and_wait(struct spectrometer *dev, uint64_t run, bool pause)
 {
@@ -47,6 +60,9 @@ static int request_and_wait(struct spectrometer *dev, uint64_t run, bool pause)
 	int error = request(dev, run, pause, 1);
 	uint64_t left;
 
+	/* Only once with no run named, or it would be kept for the next too. */
+	if (error == ETIMEDOUT && !run && !(run = stopping_run(dev)))
+		return 0;
 	if (error == ETIMEDOUT && state_left_ns(dev, run) <= PROMPT_NS)
 		error = request(dev, run, pause, PROMPT_NS);
 	if (error != ETIMEDOUT)
@@ -83,37 +99,128 @@ static void report_outputs(const struct spectrometer_status *before,
 		puts("The outputs are idle.");
 }
 
+/* Returns whether it is sure to start nothing. */
+static bool report_holder(const struct spectrometer_process *holder,
+			  bool aborted)
+{
+	bool stopped = holder->flags & SPECTROMETER_PROCESS_STOPPED;
+	bool stuck = holder->flags & SPECTROMETER_PROCESS_UNCOLLECTED;
+
+	printf("  %s", ESCAPED(holder->command));
+	if (holder->pid)
+		printf(" (pid %d)", holder->pid);
+	if (stuck && aborted)
+		puts(" has not heard how its run ended. Unless it does, it gets SIGTERM in 5 s and SIGKILL in 10 s.");
+	else if (stuck)
+		puts(" has not heard how its run ended. If it is suspended or hung, `abort` ends it.");
+	else if (stopped)
+		puts(" is between two runs. Its next will end before it plays anything.");
+	else
+		puts(" may start a run.");
+	return stopped || (stuck && aborted);
+}
+
+static void report_holders(const struct snapshot *now, bool aborted)
+{
+	const struct spectrometer_owner *owner = &now->status.owner;
+	bool all_kept = true;
+
+	if (!now->holders.count || now->status.run.id)
+		return;
+	printf("%s still holds the instrument:\n",
+	       ESCAPED(USER_NAME(owner->uid)));
+	for (int i = 0; i < now->holders.count; i++)
+		all_kept &= report_holder(&now->holders.items[i], aborted);
+	if (!all_kept)
+		puts("To keep another run from starting, end that process. A super user can also\n"
+		     "take the instrument out of service with `spectrometer inhibit`.");
+}
+
+static bool runner_lingers(const struct snapshot *now,
+			   const struct process_list *before)
+{
+	for (int i = 0; i < before->count; i++)
+		for (int j = 0; j < now->holders.count; j++)
+			if (before->items[i].flags &
+				    SPECTROMETER_PROCESS_RUNS &&
+			    before->items[i].ticket ==
+				    now->holders.items[j].ticket)
+				return true;
+	return false;
+}
+
+/* Most programs leave as soon as their run ends, and are not worth a word. */
+static void report_ownership(struct spectrometer *dev,
+			     const struct snapshot *before, bool aborted)
+{
+	uint64_t start = monotonic_ns();
+	struct snapshot now = { 0 };
+	int failed;
+
+	while (!(failed = snapshot_take(&now, dev)) &&
+	       runner_lingers(&now, &before->holders) && !now.status.run.id &&
+	       ns_since(start) < LEAVING_NS)
+		usleep(REPORT_POLL_US);
+	if (!failed && now.status.owner.serial == before->status.owner.serial)
+		report_holders(&now, aborted);
+	snapshot_free(&now);
+}
+
 /* @before is the status from before the stop or abort. */
-static int report_ending(struct spectrometer *dev,
-			 const struct spectrometer_status *before, int error)
+static void report_ending(struct spectrometer *dev,
+			  const struct spectrometer_status *before)
 {
 	struct spectrometer_status after;
 	struct message result;
 
-	if (error)
-		return cli_refused(error);
 	spectrometer_get_status(dev, &after);
-	if (after.last_run.id == before->last_run.id) {
+	if (after.last_run.id == before->last_run.id && !after.run.id) {
 		puts("Nothing is running.");
-		return STATUS_DONE;
+		return;
 	}
-	explain_result(&result, &after.last_run);
-	printf("%s's run %s: %s.\n", ESCAPED(USER_NAME(after.last_run.uid)),
-	       ESCAPED(after.last_run.name), result.text);
+	if (after.last_run.id != before->last_run.id) {
+		explain_result(&result, &after.last_run);
+		printf("%s's run %s: %s.\n",
+		       ESCAPED(USER_NAME(after.last_run.uid)),
+		       ESCAPED(after.last_run.name), result.text);
+	}
 	report_outputs(before, &after);
-	return STATUS_DONE;
+}
+
+static int abort_any(struct spectrometer *dev)
+{
+	int failed;
+
+	do
+		failed = spectrometer_abort(dev, 0);
+	while (failed && errno == EINTR);
+	return failed ? errno : 0;
+}
+
+/* It names no run, so that one which comes between two runs is kept. */
+static int end_run(int argc, char **argv, bool at_once)
+{
+	struct snapshot before = { 0 };
+	struct spectrometer *dev;
+	int error;
+
+	cli_expect_nothing(argc, argv);
+	dev = cli_device();
+	if (snapshot_take(&before, dev))
+		spectrometer_get_status(dev, &before.status);
+	error = at_once ? abort_any(dev) : request_and_wait(dev, 0, false);
+	if (!error) {
+		report_ending(dev, &before.status);
+		fflush(stdout);
+		report_ownership(dev, &before, at_once);
+	}
+	snapshot_free(&before);
+	return error ? cli_refused(error) : STATUS_DONE;
 }
 
 static int stop_main(int argc, char **argv)
 {
-	struct spectrometer_status before;
-	struct spectrometer *dev;
-
-	cli_expect_nothing(argc, argv);
-	dev = cli_device();
-	spectrometer_get_status(dev, &before);
-	return report_ending(dev, &before,
-			     request_and_wait(dev, before.run.id, false));
+	return end_run(argc, argv, false);
 }
 
 COMMAND(stop) = {
@@ -122,23 +229,14 @@ COMMAND(stop) = {
 	.group = GROUP_RUNS,
 	.summary = "halt the run after its present state",
 	.help = "Halt the run without cutting a pulse short, and return when it has ended.\n"
-		"The program is told, and can save its data. For the owner and super users.\n",
+		"The program is told, and can save its data. If it is between two runs, its next\n"
+		"is halted instead. For the owner and super users.\n",
 	.run = stop_main,
 };
 
 static int abort_main(int argc, char **argv)
 {
-	struct spectrometer_status before;
-	struct spectrometer *dev;
-	int failed;
-
-	cli_expect_nothing(argc, argv);
-	dev = cli_device();
-	spectrometer_get_status(dev, &before);
-	do
-		failed = spectrometer_abort(dev, 0);
-	while (failed && errno == EINTR);
-	return report_ending(dev, &before, failed ? errno : 0);
+	return end_run(argc, argv, true);
 }
 
 COMMAND(abort) = {
@@ -147,7 +245,8 @@ COMMAND(abort) = {
 	.group = GROUP_RUNS,
 	.summary = "make the outputs idle at once",
 	.help = "End the run at once, whatever it is doing. The outputs are idle when this\n"
-		"returns. For the owner and super users.\n",
+		"returns. A program that is between two runs has its next aborted, and one that\n"
+		"is hung or suspended is killed. For the owner and super users.\n",
 	.run = abort_main,
 };
 

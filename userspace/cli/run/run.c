@@ -80,6 +80,7 @@ static int play(const struct pb *pb, const struct foreground_options *options,
 		foreground_put(foreground, &(struct spectrometer_state){
 						   .op = SPECTROMETER_OP_CALL,
 						   .target = address });
+	foreground_complete(foreground);
 	return foreground_finish(foreground, NULL);
 }
 

@@ -180,7 +180,8 @@ static int load_and_present(struct show *show, char *const *symbols,
 		return error == -EIO || error == -ENOMEM || error == -EPROTO ?
 			       STATUS_FAILED :
 			       STATUS_USAGE;
-	board_forecast(&show->program, 0, show->path, &show->conf, diagnostics);
+	board_forecast(&show->program, show->program.flags, show->path,
+		       &show->conf, diagnostics);
 	status = present(show);
 	program_free(&show->program);
 	return status;

@@ -11,6 +11,7 @@
 #define SPECTROMETER_PULSE_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include <spectrometer/spectrometer.h>
@@ -63,7 +64,8 @@ void pulse_auto_unblank(void);
  * Rehearses @sequence in a child process to find its mistakes, takes the
  * instrument, calls @sequence again to play it, and returns an enum
  * pulse_ending once the programmer has halted. If the run ends early,
- * @sequence is left in mid-call, as by longjmp().
+ * @sequence is left in mid-call, as by longjmp(). After a stop or abort that
+ * came since the last run, it plays nothing, and returns halted or aborted.
  *
  * It exits instead if the run is refused, or the program is only being shown.
  */
@@ -78,8 +80,49 @@ bool pulse_showing(void);
 /* Takes the instrument ahead of pulse_play(), to set up other devices. */
 void pulse_own(void);
 
+/* From now on, Ctrl-C between two runs halts the next. A second one kills. */
+void pulse_defer_interrupt(void);
+
 /* Reports a mistake of the program's own finding, as printf() would. */
 #define pulse_error(...) pulse_error_at(PULSE_HERE, __VA_ARGS__)
+
+/* ---- Work between scans ---- */
+
+/**
+ * struct pulse_played - a scan that has been played; it may grow at the end
+ * @scan: its number in its experiment, from 0
+ * @experiment: that experiment's number in the run, from 0
+ * @step: its place, from 0, in the whole phase cycle: that in which every
+ *	pulse_phase() and pulse_step() of its loop is complete
+ */
+struct pulse_played {
+	int64_t scan;
+	int64_t experiment;
+	int64_t step;
+};
+
+/* What the function after a scan returns. Anything else is PULSE_GIVE_UP. */
+enum pulse_answer {
+	PULSE_GO_ON = 0,
+	/* Halt the run, as "stop" does. */
+	PULSE_STOP = 1,
+	/* Abort it, and have pulse_play() return PULSE_FAILED. */
+	PULSE_GIVE_UP = -1,
+};
+
+/*
+ * Has later runs call @function once for each scan, as its relaxation delay
+ * begins, on the thread that called pulse_play(). The next scan waits until it
+ * has returned. It is not called for dummy scans, nor in a rehearsal. NULL for
+ * no function.
+ */
+void pulse_after_scan(int (*function)(const struct pulse_played *played));
+
+/* Later runs never lengthen a delay: one that would have to ends in error. */
+void pulse_keep_time(bool exact);
+
+/* That scan's entry in a cycle, from 0 to 3: x, y, -x, -y. For use anywhere. */
+#define pulse_quarters(cycle, scan) pulse_quarters_at(PULSE_HERE, cycle, scan)
 
 /* ---- Parameters and lines ---- */
 
@@ -88,6 +131,16 @@ void pulse_own(void);
 #define pulse_count(name) pulse_count_at(PULSE_HERE, name)
 #define pulse_number(name) pulse_number_at(PULSE_HERE, name)
 #define pulse_text(name) pulse_text_at(PULSE_HERE, name)
+
+/* At least one value. They last as long as the process. */
+struct pulse_list {
+	size_t count;
+	const double *values;
+};
+
+/* A symbol as a struct pulse_list: "1ms, 5ms", "1ms to 1s, 8 points", "@FILE". */
+#define pulse_times(name) pulse_times_at(PULSE_HERE, name)
+#define pulse_numbers(name) pulse_numbers_at(PULSE_HERE, name)
 
 /* The pulse_lines with this name in spectrometer.conf, or this number: "12". */
 #define pulse_line(name) pulse_line_at(PULSE_HERE, name)
@@ -152,6 +205,10 @@ struct pulse_state {
 /* This scan's number, from 0. A loop that asks is rehearsed scan by scan. */
 #define pulse_scan() pulse_scan_at(PULSE_HERE)
 
+/* The next pulse_scans() first plays this many, which have negative numbers. */
+#define pulse_dummy_scans(count) pulse_dummy_scans_at(PULSE_HERE, count)
+#define pulse_is_dummy() pulse_is_dummy_at(PULSE_HERE)
+
 /* The block is executed once and stored; the programmer repeats its states. */
 #define pulse_repeat(count) PULSE_REPEAT(count, PULSE_JOIN(pulse_, __COUNTER__))
 /* Plays a function as a stored subprogram. */
@@ -184,6 +241,11 @@ double pulse_time_at(const char *where, const char *name);
 int64_t pulse_count_at(const char *where, const char *name);
 double pulse_number_at(const char *where, const char *name);
 const char *pulse_text_at(const char *where, const char *name);
+struct pulse_list pulse_times_at(const char *where, const char *name);
+struct pulse_list pulse_numbers_at(const char *where, const char *name);
+int pulse_quarters_at(const char *where, const char *cycle, int64_t scan);
+void pulse_dummy_scans_at(const char *where, int64_t count);
+bool pulse_is_dummy_at(const char *where);
 pulse_lines pulse_line_at(const char *where, const char *name);
 void pulse_state_at(const char *where, struct pulse_state asked);
 void pulse_relax_at(const char *where, double seconds);
