@@ -20,7 +20,6 @@ $(LIBRARY_USERS): $(B)/%: $(B)/obj/%.o $(LIBRARY)
 	$(Q)$(LINK) -lm
 
 GUEST_PROGRAMS += $(LIBRARY_USERS)
-suite-host: $(B)/tests/programs/between
 
 # A pulse program that keeps the FIFO full, for the tests of the commands.
 GUEST_PROGRAMS += $(B)/tests/guest/stream

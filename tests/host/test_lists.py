@@ -4,13 +4,21 @@ import shutil
 
 import pytest
 
-from showing import MS, ROOT, SECOND, US, edges, edges_of, show
+from showing import MS, ROOT, SECOND, US, edges, edges_of, show, spectrometer
 
-PROGRAM = ROOT / "build/tests/programs/between"
+PROGRAM = "between"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("built")
+    spectrometer(folder, "make", ROOT / "tests/programs/between.c", "-o", PROGRAM)
+    return folder / PROGRAM
 
 
 @pytest.fixture
-def folder(tmp_path):
+def folder(built, tmp_path):
+    shutil.copy(built, tmp_path)
     shutil.copy(ROOT / "tests/programs/between.sym", tmp_path / "symbols.sym")
     return tmp_path
 
