@@ -152,14 +152,14 @@ static int clear_inhibit(struct spm_call *call)
 {
 	struct spm_instrument *inst = call->inst;
 	int ret = spm_call_enter(call);
-	bool active = spm_programmer_inhibit(&inst->programmer)->flags &
-		      SPECTROMETER_INHIBIT_ACTIVE;
+	bool tripped = spm_programmer_inhibit(&inst->programmer)->flags &
+		       SPECTROMETER_INHIBIT_INTERLOCK;
 
 	if (spm_call_leave(call, ret))
 		return ret;
 
-	/* The door may have been shut since the input was last polled. */
-	if (active) {
+	/* The door may have moved since the input was last polled. */
+	if (tripped) {
 		if (mutex_lock_killable(&inst->backend_lock))
 			return -EINTR;
 		if (inst->interlock)
