@@ -204,6 +204,8 @@ def test_the_interlock_aborts_and_latches(chip, etc, keeper, nmr1, active,
     chip.pull(0, alarm)
     chip.pull(0, calm)
     lab.wait_for(lambda: interlock() == "tripped")
+    # With no daemon, it takes a reload to see the trip.
+    etc.reload()
     subprocess.run(["rmmod", "spectrometer"], check=True)
     etc.reload()
     assert interlock() == "tripped"

@@ -309,3 +309,13 @@ def test_a_planted_log_is_not_followed(manager, nmr1):
     screen.expect("Log: ~/output.log", "Nothing is running")
     assert precious.read_text() == "data"
     (nmr1.home / "output.log").unlink()
+
+
+def test_it_shows_why_the_instrument_is_out_of_service(manager, nmr1, keeper):
+    screen = manager(nmr1)
+    keeper.run("spectrometer", "inhibit", "refill")
+    try:
+        screen.expect("State +out of service since", r"refill[\s\S]*\(keeper\)")
+    finally:
+        keeper.run("spectrometer", "inhibit", "--clear")
+    screen.expect("State +idle")

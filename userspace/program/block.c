@@ -39,7 +39,7 @@ int block_add_sealed(struct block *block,
 {
 	int error = block_add(block, states, count);
 
-	if (!error)
+	if (!error && count)
 		block->states[block->count - 1].op = SPECTROMETER_OP_NEXT;
 	return error;
 }

@@ -78,8 +78,7 @@ static void list_margins(struct verdict *verdict, const struct spm_judge *judge,
 	uint64_t limited = rules->limited;
 	unsigned int line;
 
-	spm_for_each_line(line, limited)
-	{
+	spm_for_each_line(line, limited) {
 		struct spectrometer_rule rule = max_on(rules, line);
 
 		put_use(add_margin(verdict, &rule, conf),
@@ -109,7 +108,7 @@ static void tell_breach(struct verdict *verdict, const struct trial *trial,
 	struct advice advice;
 
 	if (origin)
-		strcpy(verdict->where, origin->where);
+		memcpy(verdict->where, origin->where, ORIGIN_SIZE);
 	breach_text(what, breach, conf);
 	if (advice_find(&advice, trial, defendant, conf))
 		snprintf(verdict->text, sizeof(verdict->text),
