@@ -19,7 +19,8 @@ ALL_CFLAGS = -std=gnu11 -Wall -Wextra $(WERROR) -fPIC -pthread \
 	-ffile-prefix-map='$(CURDIR)'=. $(CFLAGS)
 ALL_LDFLAGS = -pthread -Wl,--as-needed -Wl,-z,relro,-z,now $(LDFLAGS)
 # Each program keeps only those it uses, thanks to --as-needed.
-SYSTEM_LIBS = -lkmod -lncursesw -ltinfo -lsystemd -lsqlite3 -ljansson -lacl -lm
+SYSTEM_LIBS = -lkmod -lncursesw -ltinfo -lsystemd -lsqlite3 -ljansson -lmd \
+	-lacl -lm
 
 COMPILE = $(CCACHE) $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP
 # Links a rule's objects, and then its archives and libraries in their order.

@@ -90,6 +90,7 @@ int main(int argc, char **argv)
 	if (!rows)
 		pulse_error("out of memory");
 
+	pulse_auto_unblank();
 	pulse_after_scan(add_scan);
 	ending = pulse_play(inversion_recovery);
 	if (rows[0].scans && save("t1.csv")) {

@@ -21,7 +21,9 @@ struct symbol {
 	bool overridden;
 	/* For the caller, to note which symbols a program has asked for */
 	bool used;
-	/* Likewise, to keep the value as a list of each kind */
+	/* Likewise, to keep what it has made of the value */
+	bool is_number;
+	double number;
 	struct value_list lists[NR_VALUE_KINDS];
 };
 

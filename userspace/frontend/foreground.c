@@ -24,6 +24,7 @@ struct foreground_run {
 	/* For a trace on a back end that records no edges */
 	struct loaded_trace *loaded;
 	struct progress *progress;
+	struct run_record *record;
 	struct gates gates;
 	/* 0 if a Ctrl-C has kept it from the module */
 	uint64_t run;
@@ -32,6 +33,7 @@ struct foreground_run {
 	bool over;
 	/* Not 0 once abandoned: the exit status */
 	int fault;
+	struct message why_abandoned;
 	struct spectrometer_breach breach;
 	uint64_t batch_ns;
 	uint32_t batched;
@@ -47,6 +49,9 @@ int foreground_option(struct foreground_options *options, int option,
 	switch (option) {
 	case OPTION_TRACE:
 		options->trace = value;
+		return 0;
+	case OPTION_RECORD:
+		options->record = value;
 		return 0;
 	case OPTION_MAX_LATE:
 		cause = parse_duration(value, 0, &options->max_late_ns);
@@ -154,6 +159,9 @@ static int begin(struct foreground_run *foreground,
 		if (!foreground->loaded)
 			request.flags |= SPECTROMETER_BEGIN_TRACE;
 	}
+	if (!status && plan->record)
+		status = run_record_prepare(plan->record, options->record,
+					    options->trace, message);
 	if (status)
 		return status;
 	if (!module_has_series(foreground->dev))
@@ -176,7 +184,10 @@ static void fail(struct foreground_run *foreground, int status,
 	if (foreground->run)
 		spectrometer_abort(foreground->dev, foreground->run);
 	foreground->over = true;
-	foreground->fault = foreground->fault ?: status;
+	if (!foreground->fault) {
+		foreground->fault = status;
+		foreground->why_abandoned = *message;
+	}
 	message_print(foreground->speaker, message);
 }
 
@@ -242,6 +253,7 @@ int foreground_begin(struct foreground_run **foreground,
 	new->dev = dev;
 	new->speaker = plan->speaker;
 	new->trace_path = options->trace;
+	new->record = plan->record;
 	status = foreground_survey(dev, &backend, &message) ?:
 			 begin(new, options, plan, &backend, &message);
 	if (status && status != STATUS_HALTED) {
@@ -251,6 +263,8 @@ int foreground_begin(struct foreground_run **foreground,
 		free(new);
 		return status;
 	}
+	if (plan->record)
+		run_record_begin(plan->record, dev, plan->name);
 	if (status)
 		play_nothing(new);
 	else
@@ -404,21 +418,22 @@ static void collect(const struct foreground_run *foreground,
 		spectrometer_run_get_info(foreground->dev, run);
 }
 
-static int report_result(const struct foreground_run *foreground,
-			 const struct spectrometer_run_info *run)
+static int describe_result(const struct foreground_run *foreground,
+			   const struct spectrometer_run_info *run,
+			   struct message *message)
 {
-	struct message message;
-	int status = explain_result(&message, run);
+	int status = explain_result(message, run);
 
+	if (foreground->why_abandoned.text[0])
+		message_add(message, ": %s", foreground->why_abandoned.text);
 	if (foreground->fault)
 		return foreground->fault;
 	if ((foreground->host_timed || run->worst_late_ns) && run->started_ns &&
 	    run->cause != SPECTROMETER_CAUSE_LATE)
-		message_add(&message, "; worst lateness %s",
+		message_add(message, "; worst lateness %s",
 			    SPAN_TEXT(run->worst_late_ns));
 	if (run->result == SPECTROMETER_RESULT_ERROR)
-		add_breach(&message, &foreground->breach);
-	message_print(foreground->speaker, &message);
+		add_breach(message, &foreground->breach);
 	return status;
 }
 
@@ -447,10 +462,29 @@ static bool close_trace(const struct foreground_run *foreground,
 	return !error;
 }
 
+/* Returns whether the file was written. */
+static bool close_record(const struct foreground_run *foreground,
+			 const struct spectrometer_run_info *run,
+			 const struct message *outcome)
+{
+	struct message message;
+	int error;
+
+	error = run_record_end(foreground->record, run, &foreground->breach,
+			       outcome->text);
+	if (!error)
+		return true;
+	message_set(&message, 0, "cannot write %s: %s",
+		    foreground->record->path, strerror(error));
+	message_print(foreground->speaker, &message);
+	return false;
+}
+
 int foreground_finish(struct foreground_run *foreground,
 		      struct spectrometer_run_info *result)
 {
 	struct spectrometer_run_info run = { 0 };
+	struct message outcome;
 	int status;
 
 	if (foreground->trace)
@@ -458,10 +492,15 @@ int foreground_finish(struct foreground_run *foreground,
 	/* Collect it before anything that can block: a file, or the terminal. */
 	collect(foreground, &run);
 	spectrometer_run_get_breach(foreground->dev, &foreground->breach);
+	status = describe_result(foreground, &run, &outcome);
+	/* While Ctrl-C cannot kill, and before a terminal can block. */
+	if (foreground->record && !close_record(foreground, &run, &outcome))
+		status = status ?: STATUS_FAILED;
 	signals_give_back(run.result != SPECTROMETER_RESULT_COMPLETED);
 	progress_stop(foreground->progress);
 
-	status = report_result(foreground, &run);
+	if (!foreground->fault)
+		message_print(foreground->speaker, &outcome);
 	if (foreground->trace && !close_trace(foreground, &run) && !status)
 		status = STATUS_FAILED;
 	if (result)

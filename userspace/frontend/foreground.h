@@ -14,16 +14,19 @@
 #include <stdbool.h>
 
 #include "frontend/claim.h"
+#include "frontend/run_record.h"
 
 struct foreground_options {
 	struct claim_options claim;
-	/* Borrowed; NULL for no trace */
+	/* Borrowed paths; NULL for none */
 	const char *trace;
+	const char *record;
 	uint64_t max_late_ns;
 };
 
 enum {
 	OPTION_TRACE = 0x1100,
+	OPTION_RECORD,
 	OPTION_MAX_LATE,
 };
 
@@ -31,11 +34,13 @@ enum {
 #define FOREGROUND_OPTIONS                                           \
 	CLAIM_OPTIONS,                                          \
 	{ "trace", required_argument, NULL, OPTION_TRACE },     \
+	{ "record", required_argument, NULL, OPTION_RECORD },   \
 	{ "max-late", required_argument, NULL, OPTION_MAX_LATE }
 
 #define FOREGROUND_HELP                                                       \
 	CLAIM_HELP                                                       \
 	"  --trace OUT.vcd  record the edges that were played\n"         \
+	"  --record FILE    write what the run was, and how it ended, as JSON\n" \
 	"  --max-late TIME  end in error if an edge is later than this\n"
 /* clang-format on */
 
@@ -60,6 +65,8 @@ struct foreground_plan {
 	 * foreground_put(), _flush() and _complete(). NULL if there are none.
 	 */
 	void (*at_gate)(uint64_t gate);
+	/* Filled in, and written if the options say where. It may be NULL. */
+	struct run_record *record;
 };
 
 struct foreground_run;

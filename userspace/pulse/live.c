@@ -144,6 +144,7 @@ int live_play(void (*sequence)(void), const struct program *rehearsed,
 				 0 :
 				 summary_lines(summary),
 		.flags = context_timing() | SPECTROMETER_BEGIN_SERIES,
+		.record = context.record,
 		.at_gate = context.after_scan ? between_call : NULL,
 	};
 	struct foreground_run *foreground;

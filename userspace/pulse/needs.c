@@ -186,6 +186,10 @@ static void add_stretches(struct block *parts, const struct cutting *cutting,
 			part.flags |= state->flags & SPECTROMETER_STATE_GATE;
 			part.conditions = state->conditions;
 		}
+		if (part.flags & SPECTROMETER_STATE_GATE && stretches[i].on)
+			context_fail(
+				STATUS_USAGE,
+				"with a function after each scan, the relaxation delay must outlast the lag and the lead that \"needs\" asks for");
 		origins_note_part(&part, state, i == longest && !state->strobe);
 		states_check_room(context.name, block_add(parts, &part, 1));
 	}

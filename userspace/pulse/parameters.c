@@ -63,6 +63,52 @@ void parameters_list(char out[SYMBOLS_LIST_SIZE])
 	symbols_list(&symbols, true, out);
 }
 
+static json_t *number_value(double number)
+{
+	if (number == floor(number) && fabs(number) < MAX_COUNT)
+		return json_integer((json_int_t)number);
+	return json_real(number);
+}
+
+static json_t *meaning_value(const struct symbol *symbol)
+{
+	const struct value_list *list = &symbol->lists[VALUE_TIME];
+	json_t *array;
+
+	if (!list->count)
+		list = &symbol->lists[VALUE_NUMBER];
+	if (!list->count)
+		return symbol->is_number ? number_value(symbol->number) :
+					   text_value(symbol->value);
+	array = json_array();
+	for (size_t i = 0; i < list->count; i++)
+		json_array_append_new(array, number_value(list->values[i]));
+	return array;
+}
+
+json_t *parameters_value(void)
+{
+	json_t *object = json_object();
+
+	for (size_t i = 0; i < symbols.count; i++) {
+		const struct symbol *symbol = &symbols.items[i];
+
+		if (symbol->used)
+			json_object_set_new(
+				object, symbol->name,
+				parameter_value(symbol->value,
+						meaning_value(symbol)));
+	}
+	return object;
+}
+
+static double keep_number(struct symbol *symbol, double number)
+{
+	symbol->is_number = true;
+	symbol->number = number;
+	return number;
+}
+
 __attribute__((noreturn)) static void report_missing(const char *where,
 						     const char *name)
 {
@@ -128,7 +174,7 @@ static bool ends_in_bare_m(const char *value)
 
 double pulse_time_at(const char *where, const char *name)
 {
-	const struct symbol *symbol = look_up(where, name);
+	struct symbol *symbol = look_up(where, name);
 	const char *cause;
 	uint64_t ns;
 
@@ -138,18 +184,18 @@ double pulse_time_at(const char *where, const char *name)
 	cause = parse_duration(symbol->value, 0, &ns);
 	if (cause)
 		reject(symbol, cause);
-	return (double)ns / NS_PER_SECOND;
+	return keep_number(symbol, (double)ns / NS_PER_SECOND);
 }
 
 double pulse_number_at(const char *where, const char *name)
 {
-	const struct symbol *symbol = look_up(where, name);
+	struct symbol *symbol = look_up(where, name);
 	double number;
 	const char *cause = parse_number(symbol->value, &number);
 
 	if (cause)
 		reject(symbol, cause);
-	return number;
+	return keep_number(symbol, number);
 }
 
 /* A list is read once, and kept. */
@@ -177,7 +223,7 @@ struct pulse_list pulse_numbers_at(const char *where, const char *name)
 
 int64_t pulse_count_at(const char *where, const char *name)
 {
-	const struct symbol *symbol = look_up(where, name);
+	struct symbol *symbol = look_up(where, name);
 	const char *value = symbol->value;
 	double number;
 
@@ -190,7 +236,7 @@ int64_t pulse_count_at(const char *where, const char *name)
 		reject(symbol, "is not a count such as 16, 1e6 or forever");
 	if (number >= MAX_COUNT)
 		reject(symbol, "is too large");
-	return (int64_t)number;
+	return (int64_t)keep_number(symbol, number);
 }
 
 pulse_lines pulse_line_at(const char *where, const char *name)

@@ -31,6 +31,8 @@ struct context {
 	/* For a run, its kernel part is what the module has in force. */
 	struct conf conf;
 	struct foreground_options options;
+	/* NULL unless one is wanted */
+	struct run_record *record;
 	/* The back end's; anything, while the program is shown */
 	struct spectrometer_abilities can;
 	/* NULL while the program is shown */
@@ -79,6 +81,7 @@ void parameters_load(char *const *arguments);
 void parameters_check_arguments(void);
 /* Those that the program has read so far */
 void parameters_list(char out[SYMBOLS_LIST_SIZE]);
+json_t *parameters_value(void);
 
 /* origins.c */
 

@@ -23,6 +23,8 @@ _Static_assert(PULSE_FAILED == (int)STATUS_FAILED &&
 	       "an ending is an exit status");
 
 static struct spectrometer_run_info last_run;
+static struct run_record record = { .program = "/proc/self/exe",
+				    .parameters = parameters_value };
 static int description_fd = -1;
 
 static void exit_unless_done(int status, const struct message *message)
@@ -135,6 +137,8 @@ void pulse_init(int argc, char **argv)
 	message_reserve_streams();
 	context.name = argc ? basename(argv[0]) : "pulse program";
 	symbols = parse_options(argc, argv);
+	if (context.options.record)
+		context.record = &record;
 
 	context.showing = is_being_shown();
 	if (!context.showing)

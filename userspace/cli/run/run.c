@@ -88,7 +88,12 @@ static int run_pb(const char *path, char *const *symbols,
 		  const struct foreground_options *options,
 		  const struct spectrometer_backend_info *backend)
 {
-	struct foreground_plan plan = { .speaker = cli_name(), .name = path };
+	struct run_record record = { .program = path };
+	struct foreground_plan plan = {
+		.speaker = cli_name(),
+		.name = path,
+		.record = options->record ? &record : NULL,
+	};
 	struct diagnostics diagnostics = { 0 };
 	struct pb pb;
 	int error, status;
@@ -105,6 +110,7 @@ static int run_pb(const char *path, char *const *symbols,
 		diagnostics_free(&diagnostics);
 		status = play(&pb, options, &plan);
 	}
+	json_decref(record.object);
 	pb_free(&pb);
 	return status;
 }
