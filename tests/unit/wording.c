@@ -29,11 +29,16 @@ static void every_event_has_safe_words_whatever_its_fields(void **state)
 	memset(&event, '\033', sizeof(event));
 	event.detail = 0;
 	event.value = sizeof(event.text);
-	for (int type = 1; type <= SPECTROMETER_EVENT_SIGNAL + 1; type++) {
+	for (int type = 1; type <= SPECTROMETER_EVENT_COOLING + 1; type++) {
 		event.type = type;
+		/* It is told together with its reason, which comes next. */
+		if (type == SPECTROMETER_EVENT_INHIBIT) {
+			assert_false(event_describe(&reader, &event, &told));
+			continue;
+		}
 		assert_true(event_describe(&reader, &event, &told));
 		assert_int_equal(!strcmp(told.type, "unknown"),
-				 type > SPECTROMETER_EVENT_SIGNAL);
+				 type > SPECTROMETER_EVENT_COOLING);
 		assert_true(told.sentence.text[0]);
 		assert_null(strchr(told.sentence.text, '\033'));
 		assert_in_range(told.nr_fields, 1, EVENT_MAX_FIELDS);
