@@ -8,6 +8,15 @@ SYSTEM_LIBDIR ?= $(if $(filter /usr /usr/local,$(PREFIX)),$(PREFIX)/lib,/etc)
 UNITDIR ?= $(SYSTEM_LIBDIR)/systemd/system
 UDEVDIR ?= $(SYSTEM_LIBDIR)/udev/rules.d
 MODULESLOADDIR ?= $(SYSTEM_LIBDIR)/modules-load.d
+# The folder under the prefix that the system's Python searches, if there is one.
+PYTHON ?= /usr/bin/python3
+ifndef PYTHONDIR
+PYTHONDIR := $(firstword $(filter $(PREFIX)/lib%,$(shell $(PYTHON) -c \
+	'import site; print(*site.getsitepackages())' 2>/dev/null)) \
+	$(PREFIX)/lib/python3/dist-packages)
+endif
+PYTHON_FILES := $(patsubst python/%,%, \
+	$(wildcard python/spectrometer/*.py python/spectrometer/py.typed))
 DKMSDIR := /usr/src/spectrometer-$(VERSION)
 
 UNITS := spectrometerd.service spectrometerd-restart.service
@@ -40,6 +49,7 @@ define userspace_files
 	$(call $(1),$(B)/lib,$(call staged,lib),$(LIBDIR))
 	$(call $(1),$(B)/include,$(call staged,include),$(INCLUDEDIR))
 	$(call $(1),$(B)/share,$(call staged,share),$(DATADIR))
+	$(call $(1),python,$(PYTHON_FILES),$(PYTHONDIR))
 endef
 
 define system_files
@@ -73,7 +83,8 @@ uninstall:
 	$(call userspace_files,remove)
 	$(call system_files,remove)
 	$(Q)rm -rf '$(DESTDIR)$(DKMSDIR)'
-	$(Q)for folder in '$(DESTDIR)'{$(LIBDIR),$(INCLUDEDIR),$(DATADIR)}/spectrometer; do \
+	$(Q)rm -rf '$(DESTDIR)$(PYTHONDIR)/spectrometer/__pycache__'
+	$(Q)for folder in '$(DESTDIR)'{$(LIBDIR),$(INCLUDEDIR),$(DATADIR),$(PYTHONDIR)}/spectrometer; do \
 		[ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
 	$(call activate,refresh)
 

@@ -75,7 +75,7 @@ archives = $(1:%=$(B)/obj/%.a)
 
 # One archive for each folder, highest first. The linker reads each archive
 # once, so it does not find a function that is called from a lower folder.
-LIBRARY_LAYERS := pulse frontend boards program lib formats base sequence
+LIBRARY_LAYERS := binding pulse frontend boards program lib formats base sequence
 LAYERS := config records $(LIBRARY_LAYERS)
 
 $(B)/obj/sequence.a: $(call objects,kmod/sequence/*.c)
@@ -88,14 +88,15 @@ LIBRARY := $(B)/lib/libspectrometer.so
 LIBRARY_MAP := userspace/lib/libspectrometer.map
 
 # Nothing calls what is exported, so those objects are named one by one.
-LIBRARY_PARTS := $(call folder_objects,pulse) $(call folder_objects,lib) \
+LIBRARY_PARTS := \
+	$(foreach folder,binding pulse lib,$(call folder_objects,$(folder))) \
 	$(call archives,$(LIBRARY_LAYERS)) $(LIBRARY_MAP)
 LINK_LIBRARY = $(LINK) -shared -Wl,-soname,libspectrometer.so.1 -Wl,-z,defs \
 	-Wl,--version-script=$(LIBRARY_MAP) $(SYSTEM_LIBS)
 
 # What a program links. It reaches the device through the shared library.
 PROGRAM_LIBS := $(patsubst %/lib.a,$(LIBRARY), \
-	$(call archives,$(filter-out pulse,$(LAYERS))))
+	$(call archives,$(filter-out binding pulse,$(LAYERS))))
 
 $(LIBRARY).$(VERSION): $(LIBRARY_PARTS)
 	$(call say,LD)
@@ -217,17 +218,20 @@ MAN_DATE := $(shell date -ud "$$(sed -n 's/^\.Dd //p' docs/man/libspectrometer.3
 # $(call pages_of,HEADER): one for each function or macro that takes arguments.
 CALL_NAME := \b(spectrometer|pulse)_[a-z_]+(?=\()
 pages_of = $(patsubst %,$(MAN3)/%.3,$(sort \
-	$(shell grep -v '^ \*\|^/\*' $(PUBLIC)/$(1) | grep -oP '$(CALL_NAME)')))
+	$(shell grep -v '^\s*/\?\*' $(PUBLIC)/$(1) | grep -oP '$(CALL_NAME)')))
 
 CLIENT_PAGES := $(call pages_of,client.h)
 WORDS_PAGES := $(call pages_of,words.h)
+BINDING_PAGES := $(call pages_of,binding.h)
 PULSE_PAGES := $(call pages_of,pulse.h)
 PORTLOCK_PAGES := $(filter-out %_take.3,$(call pages_of,portlock.h))
-PRODUCT += $(CLIENT_PAGES) $(WORDS_PAGES) $(PULSE_PAGES) $(PORTLOCK_PAGES)
+PRODUCT += $(CLIENT_PAGES) $(WORDS_PAGES) $(BINDING_PAGES) \
+	$(PULSE_PAGES) $(PORTLOCK_PAGES)
 
 $(CLIENT_PAGES): $(PUBLIC)/client.h
 $(WORDS_PAGES): $(PUBLIC)/words.h
-$(CLIENT_PAGES) $(WORDS_PAGES): tools/header-to-man.awk
+$(BINDING_PAGES): $(PUBLIC)/binding.h
+$(CLIENT_PAGES) $(WORDS_PAGES) $(BINDING_PAGES): tools/header-to-man.awk
 	@mkdir -p $(@D) && awk -v name=$(basename $(@F)) -v version=$(VERSION) \
 		-v date=$(MAN_DATE) -f $< $(filter %.h,$^) >$@
 

@@ -15,7 +15,8 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @pytest.fixture
 def program(nmr1):
-    shutil.copy(ROOT / "tests/programs/between.sym", nmr1.folder / "symbols.sym")
+    shutil.copy(ROOT / "tests/programs/between.sym",
+                nmr1.folder / "symbols.sym")
     return shutil.copy(ROOT / "build/tests/programs/between", nmr1.folder)
 
 
@@ -58,7 +59,8 @@ def test_the_function_is_called_once_for_each_scan(
 
 def test_a_slow_function_holds_the_run_which_is_lateness(nmr1, program):
     run = start(nmr1, "blocked", program, "act=block")
-    status = lab.wait_for(lambda: (now := lab.owners())["run"]["scans"] == 2 and now)
+    lab.wait_for(lambda: lab.owners()["run"]["scans"] == 2)
+    status = lab.owners()
     assert status["outputs"] == "0x0" and lab.owners()["run"]["scans"] == 2
     assert go_on(run) == 0 and len(scans(run.output)) == 4
     assert lab.owners()["last_run"]["worst_late_ns"] > 10**6

@@ -18,11 +18,13 @@ def record(user):
 
 
 def test_a_program_records_its_parameters_and_each_run(nmr1):
-    shutil.copy(ROOT / "tests/programs/between.sym", nmr1.folder / "symbols.sym")
+    shutil.copy(ROOT / "tests/programs/between.sym",
+                nmr1.folder / "symbols.sym")
     program = shutil.copy(ROOT / "build/tests/programs/between", nmr1.folder)
     nmr1.write("vd", "1m\n5u\n")
     before = datetime.now(timezone.utc)
-    nmr1.run(program, "delays=@vd", "plays=2", "--record=r.json", "--note=\033é")
+    nmr1.run(program, "delays=@vd", "plays=2", "--record=r.json",
+             "--note=\033é")
     kept, run = record(nmr1), record(nmr1)["run"]
 
     assert (kept["format"], kept["version"]) == ("spectrometer-run", 1)
@@ -66,7 +68,8 @@ def test_a_halted_run_says_who_ended_it(nmr1, keeper):
 
 
 def test_a_failed_run_names_the_rule(nmr1, etc):
-    etc.write("spectrometer.conf", "max-on.tx = 1 ms\nmax-duty.rx = 10% in 1 s\n")
+    etc.write("spectrometer.conf",
+              "max-on.tx = 1 ms\nmax-duty.rx = 10% in 1 s\n")
     nmr1.write("p.pb", LONG_PULSE)
     (nmr1.folder / "link").symlink_to(nmr1.write("r.json", "old", 0o600))
     nmr1.run("spectrometer", "run", "p.pb", "--record=link", status=1)

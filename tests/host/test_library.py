@@ -32,7 +32,7 @@ def test_every_export_is_declared_in_a_public_header():
 
 def public_calls(macros=False):
     code = "".join((HEADERS / "spectrometer" / name).read_text() for name in (
-        "client.h", "words.h", "portlock.h", "pulse.h"))
+        "client.h", "words.h", "binding.h", "portlock.h", "pulse.h"))
     code = re.sub(r"(?s)/\*.*?\*/|\\\n", "", code)
     if not macros:
         code = re.sub(r"#define.*", "", code)

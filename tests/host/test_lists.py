@@ -12,7 +12,8 @@ PROGRAM = "between"
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("built")
-    spectrometer(folder, "make", ROOT / "tests/programs/between.c", "-o", PROGRAM)
+    spectrometer(folder, "make", ROOT / "tests/programs/between.c",
+                 "-o", PROGRAM)
     return folder / PROGRAM
 
 
@@ -24,7 +25,8 @@ def folder(built, tmp_path):
 
 
 def lengths(folder, *arguments):
-    times = [int(line.split()[0]) for line in edges(folder, PROGRAM, *arguments)]
+    times = [int(line.split()[0])
+             for line in edges(folder, PROGRAM, *arguments)]
     return [end - start for start, end in zip(times, times[1:])]
 
 
@@ -78,7 +80,8 @@ def test_a_mistake_is_named(folder, arguments, cause):
 def test_dummy_scans_play_the_cycles_end_and_are_not_counted(folder):
     expected = [(32, US)]
     for scan in range(-3, 2):
-        expected += [(1 | scan % 2 << 1 | (scan % 3 == 0) << 3, 5 * US), (0, MS)]
+        expected += [(1 | scan % 2 << 1 | (scan % 3 == 0) << 3, 5 * US),
+                     (0, MS)]
     arguments = PROGRAM, "dummies=3", "scans=2"
     assert edges(folder, *arguments) == edges_of(expected)
     assert " 2 scans, 1 experiment" in show(folder, *arguments).stdout

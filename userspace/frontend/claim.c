@@ -210,13 +210,21 @@ refused:
 	return status;
 }
 
+int claim_acquire_unless(struct spectrometer *dev,
+			 const struct spectrometer_claim *claim,
+			 const char *speaker, bool (*gives_up)(void),
+			 struct message *message)
+{
+	struct spectrometer_begin request = { .claim = *claim };
+
+	return queue(dev, &request, false, speaker, gives_up, message);
+}
+
 int claim_acquire(struct spectrometer *dev,
 		  const struct spectrometer_claim *claim, const char *speaker,
 		  struct message *message)
 {
-	struct spectrometer_begin request = { .claim = *claim };
-
-	return queue(dev, &request, false, speaker, NULL, message);
+	return claim_acquire_unless(dev, claim, speaker, NULL, message);
 }
 
 int claim_begin_run(struct spectrometer *dev,

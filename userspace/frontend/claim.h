@@ -65,6 +65,10 @@ int claim_prepare(struct spectrometer *dev, const struct claim_options *options,
 int claim_acquire(struct spectrometer *dev,
 		  const struct spectrometer_claim *claim, const char *speaker,
 		  struct message *message);
+int claim_acquire_unless(struct spectrometer *dev,
+			 const struct spectrometer_claim *claim,
+			 const char *speaker, bool (*gives_up)(void),
+			 struct message *message);
 int claim_begin_run(struct spectrometer *dev,
 		    const struct spectrometer_begin *begin, const char *speaker,
 		    bool (*gives_up)(void), struct message *message);

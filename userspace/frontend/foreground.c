@@ -19,6 +19,9 @@
 struct foreground_run {
 	struct spectrometer *dev;
 	const char *speaker;
+	/* The same, to tell of the start and the ending; NULL not to */
+	const char *narrator;
+	bool has_signals;
 	const char *trace_path;
 	struct trace *trace;
 	/* For a trace on a back end that records no edges */
@@ -168,11 +171,14 @@ static int begin(struct foreground_run *foreground,
 		request.flags &= ~SPECTROMETER_BEGIN_SERIES;
 	name_run(request.name, plan->name);
 	logoff_warn(plan->speaker);
+	if (!foreground->has_signals)
+		return claim_begin_run(foreground->dev, &request, plan->speaker,
+				       NULL, message);
 	signals_take_over(plan->speaker);
-	status = signals_pending() ? STATUS_HALTED :
-				     claim_begin_run(foreground->dev, &request,
-						     plan->speaker,
-						     signals_pending, message);
+	if (foreground_is_interrupted())
+		return STATUS_HALTED;
+	status = claim_begin_run(foreground->dev, &request, plan->speaker,
+				 foreground_is_interrupted, message);
 	if (status && status != STATUS_HALTED)
 		signals_give_back(false);
 	return status;
@@ -188,7 +194,7 @@ static void fail(struct foreground_run *foreground, int status,
 		foreground->fault = status;
 		foreground->why_abandoned = *message;
 	}
-	message_print(foreground->speaker, message);
+	message_print(foreground->narrator, message);
 }
 
 /* The trace of the run before is worth more than an empty one. */
@@ -216,14 +222,15 @@ static void start_helpers(struct foreground_run *foreground,
 	foreground->gates = (struct gates){ .dev = foreground->dev,
 					    .run = run.id,
 					    .work = plan->at_gate };
-	signals_aim_at(foreground->dev, foreground->run);
+	if (foreground->has_signals)
+		signals_aim_at(foreground->dev, foreground->run);
 
 	spectrometer_get_status(foreground->dev, &status);
 	foreground->host_timed = status.backend !=
 				 SPECTROMETER_BACKEND_EXTERNAL;
 	message_set(&message, 0, "playing %s (back end: %s)", plan->name,
 		    status.backend_name);
-	message_print(foreground->speaker, &message);
+	message_print(foreground->narrator, &message);
 
 	if (foreground->trace)
 		error = trace_start(foreground->trace, foreground->dev, lines,
@@ -237,27 +244,25 @@ static void start_helpers(struct foreground_run *foreground,
 int foreground_begin(struct foreground_run **foreground,
 		     struct spectrometer *dev,
 		     const struct foreground_options *options,
-		     const struct foreground_plan *plan)
+		     const struct foreground_plan *plan,
+		     struct message *message)
 {
 	struct foreground_run *new = calloc(1, sizeof(*new));
 	struct spectrometer_backend_info backend = { 0 };
-	struct message message;
 	int status;
 
 	*foreground = NULL;
-	if (!new) {
-		message_set(&message, 0, "out of memory");
-		message_print(plan->speaker, &message);
-		return STATUS_FAILED;
-	}
+	if (!new)
+		return message_set(message, STATUS_FAILED, "out of memory");
 	new->dev = dev;
 	new->speaker = plan->speaker;
+	new->narrator = plan->manners &FOREGROUND_QUIET ? NULL : plan->speaker;
+	new->has_signals = !(plan->manners & FOREGROUND_NO_SIGNALS);
 	new->trace_path = options->trace;
 	new->record = plan->record;
-	status = foreground_survey(dev, &backend, &message) ?:
-			 begin(new, options, plan, &backend, &message);
+	status = foreground_survey(dev, &backend, message) ?:
+			 begin(new, options, plan, &backend, message);
 	if (status && status != STATUS_HALTED) {
-		message_print(plan->speaker, &message);
 		trace_discard(new->trace);
 		loaded_trace_free(new->loaded);
 		free(new);
@@ -496,11 +501,12 @@ int foreground_finish(struct foreground_run *foreground,
 	/* While Ctrl-C cannot kill, and before a terminal can block. */
 	if (foreground->record && !close_record(foreground, &run, &outcome))
 		status = status ?: STATUS_FAILED;
-	signals_give_back(run.result != SPECTROMETER_RESULT_COMPLETED);
+	if (foreground->has_signals)
+		signals_give_back(run.result != SPECTROMETER_RESULT_COMPLETED);
 	progress_stop(foreground->progress);
 
 	if (!foreground->fault)
-		message_print(foreground->speaker, &outcome);
+		message_print(foreground->narrator, &outcome);
 	if (foreground->trace && !close_trace(foreground, &run) && !status)
 		status = STATUS_FAILED;
 	if (result)

@@ -48,6 +48,11 @@ enum {
 int foreground_option(struct foreground_options *options, int option,
 		      const char *value, struct message *message);
 
+/* The start and the ending go untold: the caller has the record. */
+#define FOREGROUND_QUIET (1U << 0)
+/* Signals are left alone, so other threads may have runs of their own. */
+#define FOREGROUND_NO_SIGNALS (1U << 1)
+
 struct foreground_plan {
 	/* What messages begin with. It must outlive the run. */
 	const char *speaker;
@@ -60,6 +65,8 @@ struct foreground_plan {
 	uint64_t lines;
 	/* SPECTROMETER_BEGIN_*, but for _TRACE */
 	uint32_t flags;
+	/* FOREGROUND_QUIET, FOREGROUND_NO_SIGNALS */
+	unsigned int manners;
 	/*
 	 * Called for each gate that begins, counted from 0, from within
 	 * foreground_put(), _flush() and _complete(). NULL if there are none.
@@ -75,8 +82,11 @@ struct foreground_run;
  * From now on a Ctrl-C between runs is kept, and halts the next before it
  * begins. A second one ends the process. With no @speaker it never does, and
  * nothing is printed: that is for a process that handles signals itself.
+ * Returns false if they are being kept already.
  */
-void foreground_keep_interrupts(const char *speaker);
+bool foreground_keep_interrupts(const char *speaker);
+/* Whether one has been kept */
+bool foreground_is_interrupted(void);
 /* Undoes that, and returns whether there has been a Ctrl-C since. */
 bool foreground_restore_interrupts(void);
 
@@ -90,12 +100,13 @@ int foreground_survey(struct spectrometer *dev,
 
 /*
  * Takes ownership and the programmer. Returns an enum exit_status: unless that
- * is 0, it has said why, and there is nothing to finish.
+ * is 0, @message says why, and there is nothing to finish.
  */
 int foreground_begin(struct foreground_run **foreground,
 		     struct spectrometer *dev,
 		     const struct foreground_options *options,
-		     const struct foreground_plan *plan);
+		     const struct foreground_plan *plan,
+		     struct message *message);
 
 /*
  * These three return -1 once there is no point in going on: the run has ended,

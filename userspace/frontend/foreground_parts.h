@@ -12,8 +12,6 @@
 
 /* From here on a hang-up is survived; Ctrl-C still ends the process. */
 void signals_take_over(const char *speaker);
-/* Whether a Ctrl-C has been kept for the next run */
-bool signals_pending(void);
 /* Ctrl-C now stops this run, and then aborts it. */
 void signals_aim_at(struct spectrometer *dev, uint64_t run);
 /* While the host's own code runs, its handler gets a second Ctrl-C too. */
@@ -56,7 +54,7 @@ short gates_await(struct gates *gates, short events);
 
 struct progress;
 
-/* NULL if there is no terminal to draw on. */
+/* NULL if there is no terminal to draw on, and no listener. */
 struct progress *progress_start(struct spectrometer *dev, uint64_t run);
 /* Erases the line. Accepts NULL. */
 void progress_stop(struct progress *progress);

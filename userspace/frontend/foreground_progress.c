@@ -20,6 +20,8 @@
 struct progress {
 	struct spectrometer *dev;
 	uint64_t run;
+	/* NULL for the terminal */
+	const struct listener *listener;
 	pthread_t thread;
 };
 
@@ -28,7 +30,20 @@ static bool in_foreground(void)
 	return tcgetpgrp(STDERR_FILENO) == getpgrp();
 }
 
-static void draw(const struct spectrometer_status *status)
+static void show(const struct progress *progress, const char *line)
+{
+	const struct listener *listener = progress->listener;
+
+	if (listener)
+		listener->hear(listener->data, true, line);
+	/* A line that wrapped could not be drawn over. */
+	else if (in_foreground())
+		dprintf(STDERR_FILENO, "\r%.*s" ERASE_REST,
+			(int)terminal_columns(STDERR_FILENO) - 1, line);
+}
+
+static void draw(const struct progress *progress,
+		 const struct spectrometer_status *status)
 {
 	double done = run_fraction(status);
 	struct message line = { "" }, words;
@@ -42,9 +57,9 @@ static void draw(const struct spectrometer_status *status)
 	}
 	describe_progress(&words, status);
 	message_add(&line, "%s", words.text);
-	/* A line that wrapped could not be drawn over. */
-	dprintf(STDERR_FILENO, "\r%.*s" ERASE_REST,
-		(int)terminal_columns(STDERR_FILENO) - 1, line.text);
+	if (status->run.request == SPECTROMETER_REQUEST_STOP)
+		message_add(&line, "; stopping");
+	show(progress, line.text);
 }
 
 static void *follow(void *argument)
@@ -58,13 +73,11 @@ static void *follow(void *argument)
 		spectrometer_get_status(progress->dev, &status);
 		if (status.run.id != progress->run)
 			break;
-		if (in_foreground()) {
-			draw(&status);
-			drawn = true;
-		}
+		draw(progress, &status);
+		drawn = true;
 	}
-	if (drawn && in_foreground())
-		dprintf(STDERR_FILENO, "\r" ERASE_REST);
+	if (drawn)
+		show(progress, "");
 	return NULL;
 }
 
@@ -72,12 +85,15 @@ struct progress *progress_start(struct spectrometer *dev, uint64_t run)
 {
 	struct progress *progress;
 
-	if (!isatty(STDERR_FILENO) || terminal_is_dumb())
+	if (!message_listener() &&
+	    (!isatty(STDERR_FILENO) || terminal_is_dumb()))
 		return NULL;
 	progress = malloc(sizeof(*progress));
 	if (!progress)
 		return NULL;
-	*progress = (struct progress){ .dev = dev, .run = run };
+	*progress = (struct progress){ .dev = dev,
+				       .run = run,
+				       .listener = message_listener() };
 	if (!start_quiet_thread(&progress->thread, follow, progress))
 		return progress;
 	free(progress);

@@ -75,13 +75,14 @@ static void install(const char *speaker)
 	sigaction(SIGINT, &action, &before);
 }
 
-void foreground_keep_interrupts(const char *speaker)
+bool foreground_keep_interrupts(const char *speaker)
 {
 	if (keeper)
-		return;
+		return false;
 	keeper = getpid();
 	hosted = !speaker;
 	install(speaker ?: "");
+	return true;
 }
 
 bool foreground_restore_interrupts(void)
@@ -115,7 +116,7 @@ void signals_take_over(const char *speaker)
 		install(speaker);
 }
 
-bool signals_pending(void)
+bool foreground_is_interrupted(void)
 {
 	return interrupts;
 }

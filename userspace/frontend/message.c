@@ -11,6 +11,8 @@
 /* escape_text() needs this much. */
 #define LEAST_ROOM 4
 
+static _Thread_local const struct listener *diversion;
+
 __attribute__((format(printf, 2, 0))) static void
 append(struct message *message, const char *format, va_list arguments)
 {
@@ -56,9 +58,26 @@ void message_add_line(struct message *message, const char *format, ...)
 	va_end(arguments);
 }
 
+const struct listener *message_divert(const struct listener *listener)
+{
+	const struct listener *before = diversion;
+
+	diversion = listener;
+	return before;
+}
+
+const struct listener *message_listener(void)
+{
+	return diversion;
+}
+
 void message_print(const char *name, const struct message *message)
 {
-	if (name && message->text[0])
+	if (!name || !message->text[0])
+		return;
+	if (diversion)
+		diversion->hear(diversion->data, false, message->text);
+	else
 		fprintf(stderr, "%s: %s\n", ESCAPED(name), message->text);
 }
 

@@ -3,6 +3,8 @@
 #ifndef FRONTEND_MESSAGE_H
 #define FRONTEND_MESSAGE_H
 
+#include <stdbool.h>
+
 #include "frontend/names.h"
 
 /* One or more lines, with no final newline, and safe for a terminal. */
@@ -17,6 +19,16 @@ void message_add(struct message *message, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 void message_add_line(struct message *message, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
+
+/* Takes the place of stderr. Its text is safe for a terminal. */
+struct listener {
+	void (*hear)(void *data, bool is_progress, const char *text);
+	void *data;
+};
+
+/* For this thread, until it is set back to the one returned. NULL for none. */
+const struct listener *message_divert(const struct listener *listener);
+const struct listener *message_listener(void);
 
 /* "NAME: text" to stderr, unless @name is NULL or the message is empty. */
 void message_print(const char *name, const struct message *message);

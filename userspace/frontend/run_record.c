@@ -116,7 +116,7 @@ int run_record_prepare(struct run_record *record, const char *path,
 			   cause);
 }
 
-static json_t *rule_value(const struct spectrometer_rule *rule)
+json_t *rule_value(const struct spectrometer_rule *rule)
 {
 	json_int_t line = rule->line, other = rule->other;
 

@@ -39,6 +39,7 @@ int run_record_end(struct run_record *record,
 		   const struct spectrometer_run_info *run,
 		   const struct spectrometer_breach *breach, const char *words);
 
+json_t *rule_value(const struct spectrometer_rule *rule);
 /* An entry of the parameters. It takes over the reference to @value. */
 json_t *parameter_value(const char *text, json_t *value);
 

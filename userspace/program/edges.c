@@ -113,3 +113,21 @@ enum edge_kind edge_next(struct edge_walk *walk, struct spectrometer_edge *edge)
 	}
 	return walk->program->cut_short ? EDGE_UNKNOWN : EDGE_END;
 }
+
+enum edge_kind edges_print(const struct program *program, uint64_t count,
+			   FILE *file)
+{
+	struct edge_walk walk = { .program = program };
+	enum edge_kind kind = EDGE_CHANGE;
+	struct spectrometer_edge edge;
+
+	for (; count && kind == EDGE_CHANGE && !ferror(file); count--) {
+		kind = edge_next(&walk, &edge);
+		if (kind == EDGE_CHANGE)
+			fprintf(file, "%llu 0x%llx\n", edge.time_ns,
+				edge.outputs);
+		else if (kind == EDGE_END)
+			fprintf(file, "%llu end\n", edge.time_ns);
+	}
+	return kind;
+}

@@ -36,4 +36,8 @@ struct edge_walk {
 enum edge_kind edge_next(struct edge_walk *walk,
 			 struct spectrometer_edge *edge);
 
+/* At most @count lines "TIME_NS 0xOUTPUTS", and "TIME_NS end". Gives the last. */
+enum edge_kind edges_print(const struct program *program, uint64_t count,
+			   FILE *file);
+
 #endif

@@ -16,26 +16,12 @@ struct experiment {
 	uint64_t period;
 };
 
-static struct {
-	struct experiment *oldest, *newest;
-	/* The next gate belongs to the newest experiment. */
-	bool goes_on;
-	uint64_t gates;
-	/* The period of the experiment that is being given */
-	uint64_t period;
-	/* The gates in each open repeat, for one pass */
-	uint64_t in_repeat[MAX_REPEATS + 1];
-	uint64_t before_scan;
-	/* The function has failed or left, and is not called again. */
-	bool dismissed;
-} between;
-
 static void forget_oldest(void)
 {
-	struct experiment *next = between.oldest->next;
+	struct experiment *next = context->between.oldest->next;
 
-	free(between.oldest);
-	between.oldest = next;
+	free(context->between.oldest);
+	context->between.oldest = next;
 }
 
 static void add_experiment(void)
@@ -45,31 +31,36 @@ static void add_experiment(void)
 	if (!new)
 		context_fail(STATUS_FAILED, "out of memory");
 	*new = (struct experiment){
-		.number = between.newest ? between.newest->number + 1 : 0,
-		.first_gate = between.gates,
-		.period = between.period ?: 1,
+		.number = context->between.newest ?
+				  context->between.newest->number + 1 :
+				  0,
+		.first_gate = context->between.gates,
+		.period = context->between.period ?: 1,
 	};
-	*(between.newest ? &between.newest->next : &between.oldest) = new;
-	between.newest = new;
-	between.goes_on = true;
+	*(context->between.newest ? &context->between.newest->next :
+				    &context->between.oldest) = new;
+	context->between.newest = new;
+	context->between.goes_on = true;
 }
 
 static void add_gates(uint64_t count)
 {
-	uint64_t *sum = context.depth ? &between.in_repeat[context.depth] :
-					&between.gates;
+	uint64_t *sum = context->depth ?
+				&context->between.in_repeat[context->depth] :
+				&context->between.gates;
 
-	if (count && !context.depth && !between.goes_on && !context.showing)
+	if (count && !context->depth && !context->between.goes_on &&
+	    !context->showing)
 		add_experiment();
 	*sum = span_add(*sum, count);
 }
 
 void between_mark(const char *where, struct spectrometer_state *state)
 {
-	if (!context.after_scan ||
+	if (!context->after_scan ||
 	    !(state->conditions & SPECTROMETER_COND_SCAN))
 		return;
-	if (state->outputs != context.conf.kernel.idle || state->strobe ||
+	if (state->outputs != context->conf.kernel.idle || state->strobe ||
 	    state->flags)
 		pulse_error_at(
 			where,
@@ -79,13 +70,13 @@ void between_mark(const char *where, struct spectrometer_state *state)
 
 void between_count(const char *where, const struct spectrometer_state *state)
 {
-	if (!context.after_scan)
+	if (!context->after_scan)
 		return;
 	if (state->flags & SPECTROMETER_STATE_GATE)
 		add_gates(state->count ?: 1);
 	if (!(state->conditions & SPECTROMETER_COND_EXPERIMENT))
 		return;
-	if (context.depth || state->count > 1)
+	if (context->depth || state->count > 1)
 		pulse_error_at(
 			where,
 			"with a function after each scan, an experiment cannot end inside a repeat");
@@ -94,7 +85,7 @@ void between_count(const char *where, const struct spectrometer_state *state)
 
 void between_end_repeat(uint64_t times)
 {
-	uint64_t *inner = &between.in_repeat[context.depth + 1];
+	uint64_t *inner = &context->between.in_repeat[context->depth + 1];
 
 	add_gates(span_multiply(*inner, times));
 	*inner = 0;
@@ -102,75 +93,77 @@ void between_end_repeat(uint64_t times)
 
 void between_end_experiment(void)
 {
-	between.goes_on = false;
-	between.period = 1;
+	context->between.goes_on = false;
+	context->between.period = 1;
 }
 
 void between_add_cycle(int length)
 {
-	uint64_t period = between.period ?: 1, divisor = length, rest;
+	uint64_t period = context->between.period ?: 1, divisor = length, rest;
 
-	if (!context.after_scan)
+	if (!context->after_scan)
 		return;
 	for (uint64_t other = period; other; other = rest) {
 		rest = divisor % other;
 		divisor = other;
 	}
-	between.period = span_multiply(period, length / divisor);
-	if (between.goes_on)
-		between.newest->period = between.period;
+	context->between.period = span_multiply(period, length / divisor);
+	if (context->between.goes_on)
+		context->between.newest->period = context->between.period;
 }
 
 void between_next_scan(const char *where, bool ends_one)
 {
-	if (context.after_scan && ends_one &&
-	    between.gates != between.before_scan + 1)
+	if (context->after_scan && ends_one &&
+	    context->between.gates != context->between.before_scan + 1)
 		pulse_error_at(
 			where,
 			"with a function after each scan, each pass of this loop must end exactly one scan, with its relaxation delay");
-	between.before_scan = between.gates;
+	context->between.before_scan = context->between.gates;
 }
 
 static struct pulse_played place_of(uint64_t gate)
 {
 	uint64_t number;
 
-	while (between.oldest->next && between.oldest->next->first_gate <= gate)
+	while (context->between.oldest->next &&
+	       context->between.oldest->next->first_gate <= gate)
 		forget_oldest();
-	number = gate - between.oldest->first_gate;
+	number = gate - context->between.oldest->first_gate;
 	return (struct pulse_played){
 		.scan = number,
-		.experiment = between.oldest->number,
-		.step = number % between.oldest->period,
+		.experiment = context->between.oldest->number,
+		.step = number % context->between.oldest->period,
 	};
 }
 
 void between_call(uint64_t gate)
 {
-	const struct sink *sink = context.sink;
+	const struct sink *sink = context->sink;
 	struct pulse_played played;
 	int answer;
 
-	if (between.dismissed)
+	if (context->between.dismissed)
 		return;
 	played = place_of(gate);
 	/* It gives no states, and is not entered again by way of exit(). */
-	context.sink = NULL;
-	between.dismissed = true;
-	answer = context.after_scan(&played);
-	between.dismissed = answer != PULSE_GO_ON && answer != PULSE_STOP;
-	context.sink = sink;
+	context->sink = NULL;
+	context->between.dismissed = true;
+	answer = context->after_scan(&played);
+	context->between.dismissed = answer != PULSE_GO_ON &&
+				     answer != PULSE_STOP;
+	context->sink = sink;
 
 	if (answer == PULSE_STOP)
-		foreground_stop(context.foreground);
-	if (between.dismissed)
-		foreground_abandon(context.foreground, STATUS_FAILED,
+		foreground_stop(context->foreground);
+	if (context->between.dismissed)
+		foreground_abandon(context->foreground, STATUS_FAILED,
 				   "the function after each scan has failed");
 }
 
 void between_reset(void)
 {
-	while (between.oldest)
+	while (context->between.oldest)
 		forget_oldest();
-	between = (typeof(between)){ 0 };
+	context->between = (struct between){ 0 };
 }

@@ -1,29 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Plays a sequence on the device. */
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "frontend/snapshot.h"
 #include "pulse/private.h"
-
-/* For each address in context.memory: the module's address plus 1, or 0. */
-static uint32_t addresses[SPECTROMETER_MAX_STORED];
-static pid_t run_process;
-/* Of the stored states, how many the rehearsal has left for loops of cycles */
-static int64_t spare_states;
 
 static uint32_t load_subprogram(uint32_t address)
 {
-	if (!addresses[address]) {
-		int loaded = foreground_store(context.foreground,
-					      context.memory.states + address,
+	if (!context->live.addresses[address]) {
+		int loaded = foreground_store(context->foreground,
+					      context->memory.states + address,
 					      states_stored_at(address));
 
 		if (loaded < 0)
 			context_leave_sequence();
-		addresses[address] = loaded + 1;
+		context->live.addresses[address] = loaded + 1;
 	}
-	return addresses[address] - 1;
+	return context->live.addresses[address] - 1;
 }
 
 static void live_put(const struct spectrometer_state *state)
@@ -32,8 +25,8 @@ static void live_put(const struct spectrometer_state *state)
 
 	if (sent.op == SPECTROMETER_OP_CALL)
 		sent.target = load_subprogram(sent.target);
-	if (foreground_has_ended(context.foreground) ||
-	    foreground_put(context.foreground, &sent))
+	if (foreground_has_ended(context->foreground) ||
+	    foreground_put(context->foreground, &sent))
 		context_leave_sequence();
 }
 
@@ -44,17 +37,17 @@ static bool store_streamed(const struct block *streamed,
 {
 	struct block block = { 0 };
 	int error = block_add_streamed(&block, streamed->states,
-				       streamed->count, context.memory.states);
+				       streamed->count, context->memory.states);
 
 	error = error ?: block_seal(&block, SPECTROMETER_OP_NEXT);
-	if (optional && (error || block.count > spare_states)) {
+	if (optional && (error || block.count > context->live.spare_states)) {
 		block_free(&block);
 		return false;
 	}
-	states_check_room(context.name, error);
-	spare_states += context.memory.count;
-	*call = states_store(context.name, &block, ending);
-	spare_states -= context.memory.count;
+	states_check_room(context->name, error);
+	context->live.spare_states += context->memory.count;
+	*call = states_store(context->name, &block, ending);
+	context->live.spare_states -= context->memory.count;
 	block_free(&block);
 	return true;
 }
@@ -84,49 +77,44 @@ static void live_repeat(const struct block *streamed, uint64_t times)
 void pulse_start_at(const char *where)
 {
 	context_need_sequence(where);
-	if (!(context.can.features & SPECTROMETER_CAN_STREAM))
+	if (!(context->can.features & SPECTROMETER_CAN_STREAM))
 		pulse_error_at(
 			where,
 			"the back end (%s) cannot start before the program is complete",
-			context.can.name);
+			context->can.name);
 	scans_start();
 	unblank_start();
-	if (!context.showing &&
-	    foreground_flush(context.foreground, SPECTROMETER_WRITE_START))
+	if (!context->showing &&
+	    foreground_flush(context->foreground, SPECTROMETER_WRITE_START))
 		context_leave_sequence();
 }
 
-static int finish(struct spectrometer_run_info *result)
+void live_survey(void)
 {
-	struct foreground_run *foreground = context.foreground;
+	struct spectrometer_backend_info backend;
+	struct spectrometer_status status;
+	struct message message;
 
-	foreground_complete(foreground);
-	context.foreground = NULL;
-	return foreground_finish(foreground, result);
+	context_check(foreground_survey(context->dev, &backend, &message),
+		      &message);
+	context->can = backend.abilities;
+	context->conf.kernel = backend.config;
+	rules_in_force(context->dev, &context->conf.protection);
+
+	spectrometer_get_status(context->dev, &status);
+	if (status.abi < 2 && (context->after_scan || context->keeps_time))
+		context_fail(
+			STATUS_FAILED,
+			"the loaded module is of an earlier release, and can neither hold between scans nor promise exact timing; the new one is loaded by the next boot");
 }
 
-/*
- * exit() during a run. A failure aborts. A success plays what the sequence has
- * given, or halts if it comes from the function after each scan.
- */
-static void finish_before_exit(int status, void *unused)
+int live_finish(struct spectrometer_run_info *result)
 {
-	int ending;
+	struct foreground_run *foreground = context->foreground;
 
-	(void)unused;
-	if (!context.foreground || getpid() != run_process)
-		return;
-	if (status)
-		foreground_abandon(context.foreground, status, NULL);
-	else if (context.sink)
-		context_call_sequence(unblank_finish, context.sink);
-	else
-		foreground_stop(context.foreground);
-	ending = finish(NULL);
-	if (!status && ending) {
-		fflush(NULL);
-		_exit(ending);
-	}
+	foreground_complete(foreground);
+	context->foreground = NULL;
+	return foreground_finish(foreground, result);
 }
 
 int live_play(void (*sequence)(void), const struct program *rehearsed,
@@ -136,35 +124,40 @@ int live_play(void (*sequence)(void), const struct program *rehearsed,
 	static const struct sink sink = { live_put, live_repeat };
 	const struct sink *filtered;
 	const struct foreground_plan plan = {
-		.speaker = context.name,
-		.name = context.name,
+		.speaker = context->name,
+		.name = context->name,
 		.expected_ns = summary_expected_ns(summary),
 		.expected_scans = summary_expected_scans(summary),
 		.lines = summary->extent == PROGRAM_UNKNOWN ?
 				 0 :
 				 summary_lines(summary),
 		.flags = context_timing() | SPECTROMETER_BEGIN_SERIES,
-		.record = context.record,
-		.at_gate = context.after_scan ? between_call : NULL,
+		.manners = context->manners,
+		.record = context->record,
+		.at_gate = context->after_scan ? between_call : NULL,
 	};
-	struct foreground_run *foreground;
-	int status;
+	struct message message;
 
-	if (!run_process && on_exit(finish_before_exit, NULL))
-		context_fail(STATUS_FAILED, "out of memory");
-	run_process = getpid();
-	memset(addresses, 0, sizeof(addresses));
-	spare_states =
+	memset(context->live.addresses, 0, sizeof(context->live.addresses));
+	context->live.spare_states =
 		SPECTROMETER_MAX_STORED - rehearsed->tree.source.nr_stored;
 
-	status = foreground_begin(&foreground, context.dev, &context.options,
-				  &plan);
-	if (status)
-		exit(status);
-	context.foreground = foreground;
+	context_check(foreground_begin(&context->foreground, context->dev,
+				       &context->options, &plan, &message),
+		      &message);
 	filtered = unblank_filter(&sink);
-	if (!foreground_has_ended(foreground) &&
+	if (!foreground_has_ended(context->foreground) &&
 	    context_call_sequence(sequence, filtered))
 		context_call_sequence(unblank_finish, filtered);
-	return finish(result);
+	return live_finish(result);
+}
+
+void engine_reset(void)
+{
+	rehearsal_reset();
+	origins_reset();
+	unblank_reset();
+	between_reset();
+	scans_reset();
+	states_reset();
 }

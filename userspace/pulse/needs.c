@@ -6,8 +6,6 @@
 /* A state has two steps, and each need can cut a step twice. */
 #define MAX_STRETCHES (2 * (2 * MAX_NEEDS + 1))
 
-struct needs needs;
-
 /* A part of a state in which no line changes */
 struct stretch {
 	uint64_t ns;
@@ -24,26 +22,28 @@ struct cutting {
 
 static uint64_t playable(uint64_t ns)
 {
-	return ns ? MAX(ns, context.can.shortest_ns) : 0;
+	return ns ? MAX(ns, context->can.shortest_ns) : 0;
 }
 
 static void add_need(struct need need)
 {
-	struct need *known = needs.list;
+	struct need *known = context->needs.list;
 
 	if (need.line == need.other)
 		return;
-	while (known < needs.list + needs.count &&
+	while (known < context->needs.list + context->needs.count &&
 	       (known->line != need.line || known->other != need.other))
 		known++;
-	if (known == needs.list + MAX_NEEDS)
+	if (known == context->needs.list + MAX_NEEDS)
 		context_fail(STATUS_FAILED, "too many lines need each other");
-	if (known == needs.list + needs.count)
-		needs.list[needs.count++] = need;
+	if (known == context->needs.list + context->needs.count)
+		context->needs.list[context->needs.count++] = need;
 	known->before_ns = MAX(known->before_ns, need.before_ns);
 	known->after_ns = MAX(known->after_ns, need.after_ns);
-	needs.longest_lead_ns = MAX(needs.longest_lead_ns, need.before_ns);
-	needs.longest_lag_ns = MAX(needs.longest_lag_ns, need.after_ns);
+	context->needs.longest_lead_ns =
+		MAX(context->needs.longest_lead_ns, need.before_ns);
+	context->needs.longest_lag_ns =
+		MAX(context->needs.longest_lag_ns, need.after_ns);
 }
 
 /* Whoever needs the rule's line needs its other line too, and for longer. */
@@ -54,19 +54,21 @@ static void add_rule(const struct spectrometer_rule *rule)
 				     playable(rule->after_ns) };
 
 	add_need(direct);
-	for (unsigned int i = 0; i < needs.count; i++)
-		if (needs.list[i].other == direct.line)
+	for (unsigned int i = 0; i < context->needs.count; i++)
+		if (context->needs.list[i].other == direct.line)
 			add_need((struct need){
-				needs.list[i].line, direct.other,
-				needs.list[i].before_ns + direct.before_ns,
-				needs.list[i].after_ns + direct.after_ns });
+				context->needs.list[i].line, direct.other,
+				context->needs.list[i].before_ns +
+					direct.before_ns,
+				context->needs.list[i].after_ns +
+					direct.after_ns });
 }
 
 void needs_load(void)
 {
-	const struct spectrometer_protection *all = &context.conf.protection;
+	const struct spectrometer_protection *all = &context->conf.protection;
 
-	needs = (struct needs){ 0 };
+	context->needs = (struct needs){ 0 };
 	for (uint32_t round = 0; round < all->nr_rules; round++)
 		for (uint32_t i = 0; i < all->nr_rules; i++)
 			if (all->rules[i].kind == SPECTROMETER_RULE_NEEDS)
@@ -76,8 +78,8 @@ void needs_load(void)
 static void cross_step(struct reach *reach, uint64_t on, uint64_t ns,
 		       enum direction direction)
 {
-	for (unsigned int i = 0; ns && i < needs.count; i++) {
-		const struct need *need = &needs.list[i];
+	for (unsigned int i = 0; ns && i < context->needs.count; i++) {
+		const struct need *need = &context->needs.list[i];
 
 		if (on & need->line)
 			reach->ns[i] = direction == FORWARDS ? need->after_ns :
@@ -90,7 +92,7 @@ static void cross_step(struct reach *reach, uint64_t on, uint64_t ns,
 void needs_cross(struct reach *reach, const struct spectrometer_state *state,
 		 enum direction direction)
 {
-	uint64_t on = state->outputs ^ context.conf.kernel.idle;
+	uint64_t on = state->outputs ^ context->conf.kernel.idle;
 
 	/* A lag is played out before a wait. */
 	if (direction == FORWARDS && state->flags & SPECTROMETER_STATE_WAIT)
@@ -108,8 +110,8 @@ uint64_t needs_unmet_ns(const struct reach *reach, uint64_t on)
 {
 	uint64_t ns = 0;
 
-	for (unsigned int i = 0; i < needs.count; i++)
-		if (!(on & needs.list[i].other))
+	for (unsigned int i = 0; i < context->needs.count; i++)
+		if (!(on & context->needs.list[i].other))
 			ns = MAX(ns, reach->ns[i]);
 	return playable(ns);
 }
@@ -121,14 +123,14 @@ static struct stretch stretch_at(uint64_t at, uint64_t on, uint64_t ns,
 {
 	uint64_t ends = ns, leading = 0, held = on;
 
-	for (unsigned int i = 0; i < needs.count; i++) {
+	for (unsigned int i = 0; i < context->needs.count; i++) {
 		uint64_t lag_ends = playable(lags->ns[i]);
 		uint64_t lead_begins = ns - MIN(ns, playable(leads->ns[i]));
 
-		if (on & needs.list[i].line || at < lag_ends)
-			held |= needs.list[i].other;
+		if (on & context->needs.list[i].line || at < lag_ends)
+			held |= context->needs.list[i].other;
 		if (at >= lead_begins)
-			leading |= needs.list[i].other;
+			leading |= context->needs.list[i].other;
 		if (lag_ends > at)
 			ends = MIN(ends, lag_ends);
 		if (lead_begins > at)
@@ -141,7 +143,7 @@ static struct stretch stretch_at(uint64_t at, uint64_t on, uint64_t ns,
 static void cut_step(struct cutting *cutting, uint64_t on, uint64_t ns,
 		     const struct reach *lags, const struct reach *leads)
 {
-	uint64_t shortest_ns = context.can.shortest_ns;
+	uint64_t shortest_ns = context->can.shortest_ns;
 	struct stretch *last = NULL, next;
 
 	for (uint64_t at = 0; at < ns; at += next.ns) {
@@ -177,7 +179,7 @@ static void add_stretches(struct block *parts, const struct cutting *cutting,
 	for (unsigned int i = 0; i < cutting->count; i++) {
 		struct spectrometer_state part = {
 			.duration_ns = stretches[i].ns,
-			.outputs = stretches[i].on ^ context.conf.kernel.idle,
+			.outputs = stretches[i].on ^ context->conf.kernel.idle,
 		};
 
 		if (!i)
@@ -191,14 +193,14 @@ static void add_stretches(struct block *parts, const struct cutting *cutting,
 				STATUS_USAGE,
 				"with a function after each scan, the relaxation delay must outlast the lag and the lead that \"needs\" asks for");
 		origins_note_part(&part, state, i == longest && !state->strobe);
-		states_check_room(context.name, block_add(parts, &part, 1));
+		states_check_room(context->name, block_add(parts, &part, 1));
 	}
 }
 
 void needs_supply(struct block *parts, const struct spectrometer_state *state,
 		  const struct reach *lags, const struct reach *leads)
 {
-	uint64_t on = state->outputs ^ context.conf.kernel.idle;
+	uint64_t on = state->outputs ^ context->conf.kernel.idle;
 	uint64_t rest_ns = state->duration_ns - state->strobe_ns;
 	struct reach later_lags = *lags, earlier_leads = *leads;
 	struct cutting cutting;
@@ -212,5 +214,5 @@ void needs_supply(struct block *parts, const struct spectrometer_state *state,
 	if (cutting.added)
 		add_stretches(parts, &cutting, state);
 	else
-		states_check_room(context.name, block_add(parts, state, 1));
+		states_check_room(context->name, block_add(parts, state, 1));
 }

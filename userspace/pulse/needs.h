@@ -5,31 +5,6 @@
 
 #include "pulse/private.h"
 
-#define MAX_NEEDS 64
-
-/* @line needs @other, directly or through further lines. Both are masks. */
-struct need {
-	uint64_t line;
-	uint64_t other;
-	uint64_t before_ns;
-	uint64_t after_ns;
-};
-
-extern struct needs {
-	struct need list[MAX_NEEDS];
-	unsigned int count;
-	uint64_t longest_lead_ns;
-	uint64_t longest_lag_ns;
-} needs;
-
-/*
- * At a moment between two states, for each need: how much of its lag is still
- * to come, or how far back its next lead reaches. Only needs.count are used.
- */
-struct reach {
-	uint64_t ns[MAX_NEEDS];
-};
-
 enum direction {
 	/* Carrying the lags */
 	FORWARDS,

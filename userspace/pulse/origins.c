@@ -2,7 +2,7 @@
 /*
  * Which line of the source gave a state. States are compared, copied and stored
  * with no room for that, so it is looked up by what the state plays. It is kept
- * only in a rehearsal under rules, which never frees anything.
+ * only in a rehearsal under rules.
  */
 #include <search.h>
 #include <stdlib.h>
@@ -18,10 +18,6 @@ struct known_state {
 	struct origin origin;
 };
 
-static void *entries;
-static unsigned int count;
-static bool wanted;
-
 static int compare(const void *left, const void *right)
 {
 	return memcmp(left, right, sizeof(((struct known_state *)0)->key));
@@ -33,7 +29,8 @@ static int compare(const void *left, const void *right)
 
 static struct origin *find(const struct spectrometer_state *state)
 {
-	struct known_state **found = tfind(KEY(state), &entries, compare);
+	struct known_state **found =
+		tfind(KEY(state), &context->origins.entries, compare);
 
 	return found ? &(*found)->origin : NULL;
 }
@@ -65,18 +62,26 @@ static void join(struct origin *origin, const char *where, uint64_t asked_ns)
 
 void origins_start(void)
 {
-	wanted = true;
+	context->origins.wanted = true;
+}
+
+void origins_reset(void)
+{
+	tdestroy(context->origins.entries, free);
+	context->origins = (struct origins){ 0 };
 }
 
 void origins_note(const struct spectrometer_state *state, const char *where,
 		  uint64_t asked_ns)
 {
-	struct origin *known = wanted && *where ? find(state) : NULL;
+	struct origin *known = context->origins.wanted && *where ? find(state) :
+								   NULL;
 	struct known_state *entry;
 
 	if (known)
 		join(known, where, asked_ns);
-	if (known || !wanted || !*where || count == MAX_ENTRIES)
+	if (known || !context->origins.wanted || !*where ||
+	    context->origins.count == MAX_ENTRIES)
 		return;
 	entry = calloc(1, sizeof(*entry));
 	if (!entry)
@@ -84,8 +89,8 @@ void origins_note(const struct spectrometer_state *state, const char *where,
 	memcpy(entry->key, KEY(state), sizeof(entry->key));
 	snprintf(entry->origin.where, ORIGIN_SIZE, "%s", where);
 	entry->origin.asked_ns = asked_ns;
-	if (tsearch(entry, &entries, compare))
-		count++;
+	if (tsearch(entry, &context->origins.entries, compare))
+		context->origins.count++;
 	else
 		free(entry);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* What a pulse program looks up by name: its parameters and its lines. */
+/* A C program's parameters. */
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
@@ -237,79 +237,4 @@ int64_t pulse_count_at(const char *where, const char *name)
 	if (number >= MAX_COUNT)
 		reject(symbol, "is too large");
 	return (int64_t)keep_number(symbol, number);
-}
-
-pulse_lines pulse_line_at(const char *where, const char *name)
-{
-	char path[PATH_MAX];
-	uint64_t number;
-	int line;
-
-	context_need_init(where);
-	line = conf_find_line(&context.conf, name);
-	if (line >= 0)
-		return 1ULL << line;
-	if (!parse_unsigned(name, &number) && number < SPECTROMETER_MAX_LINES)
-		return 1ULL << number;
-	pulse_error_at(where, "no line is named '%s' in %s%s", name,
-		       conf_path(path, CONF_FILE),
-		       DID_YOU_MEAN(conf_suggest_line(&context.conf, name)));
-}
-
-/* In quarter turns; -1 if the word is no phase. */
-static int parse_phase(const char *word, size_t length)
-{
-	bool negative = *word == '-';
-	size_t sign = negative || *word == '+';
-	int letter = tolower((unsigned char)word[sign]);
-
-	if (length == 1 && letter >= '0' && letter <= '3')
-		return letter - '0';
-	if (length != sign + 1 || (letter != 'x' && letter != 'y'))
-		return -1;
-	return 2 * negative + (letter == 'y');
-}
-
-/* Returns the length of the cycle, and gives the phase at @place if it has one. */
-static int scan_cycle(const char *where, const char *cycle, int place,
-		      int *phase)
-{
-	int count = 0;
-
-	for (cycle += strspn(cycle, " ,"); *cycle;
-	     cycle += strspn(cycle, " ,")) {
-		size_t length = strcspn(cycle, " ,");
-		int quarters = parse_phase(cycle, length);
-
-		if (quarters < 0)
-			pulse_error_at(
-				where,
-				"'%.*s' is not a phase: use x, y, -x, -y or 0 to 3",
-				(int)length, cycle);
-		if (count++ == place)
-			*phase = quarters;
-		cycle += length;
-	}
-	return count;
-}
-
-int pulse_quarters_at(const char *where, const char *cycle, int64_t scan)
-{
-	int phase = 0;
-	int length = scan_cycle(where, cycle, 0, &phase);
-
-	if (!length)
-		pulse_error_at(where, "a cycle needs at least one step");
-	scan_cycle(where, cycle, (scan % length + length) % length, &phase);
-	return phase;
-}
-
-pulse_lines pulse_phase_at(const char *where, const char *cycle)
-{
-	int phase = 0;
-	int length = scan_cycle(where, cycle, 0, &phase);
-
-	scan_cycle(where, cycle, pulse_step_at(where, length), &phase);
-	return (phase & 1 ? pulse_line_at(where, "phase90") : 0) |
-	       (phase & 2 ? pulse_line_at(where, "phase180") : 0);
 }

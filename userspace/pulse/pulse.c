@@ -8,11 +8,9 @@
 
 #include "base/escape.h"
 #include "base/units.h"
-#include "boards/forecast.h"
 #include "formats/flaw.h"
 #include "formats/symbols.h"
 #include "frontend/options.h"
-#include "frontend/snapshot.h"
 #include "program/description.h"
 #include "program/files.h"
 #include "pulse/private.h"
@@ -26,14 +24,7 @@ static struct spectrometer_run_info last_run;
 static struct run_record record = { .program = "/proc/self/exe",
 				    .parameters = parameters_value };
 static int description_fd = -1;
-
-static void exit_unless_done(int status, const struct message *message)
-{
-	if (!status)
-		return;
-	message_print(context.name, message);
-	exit(status);
-}
+static pid_t run_process;
 
 static _Noreturn void help(void)
 {
@@ -42,7 +33,7 @@ static _Noreturn void help(void)
 	       " in the working directory; arguments override them.\n"
 	       "Ctrl-C stops the run, and a second one aborts it.\n"
 	       "`spectrometer show` draws the program instead of playing it.\n\n" FOREGROUND_HELP,
-	       ESCAPED(context.name));
+	       ESCAPED(context->name));
 	exit(STATUS_DONE);
 }
 
@@ -62,10 +53,10 @@ static char **parse_options(int argc, char **argv)
 		if (option == 'h')
 			help();
 		if (option == OPTION_BAD ||
-		    foreground_option(&context.options, option, optarg,
+		    foreground_option(&context->options, option, optarg,
 				      &message)) {
 			message_add_line(&message, "Try `%s --help`.", argv[0]);
-			exit_unless_done(STATUS_USAGE, &message);
+			context_check(STATUS_USAGE, &message);
 		}
 	}
 	return argv + optind;
@@ -87,27 +78,21 @@ static bool is_being_shown(void)
 	return true;
 }
 
-static void survey(void)
+static void open_device(void)
 {
-	struct spectrometer_backend_info backend;
 	struct message message;
 
-	if (!context.dev)
-		context.dev = spectrometer_open();
-	if (!context.dev)
-		exit_unless_done(explain_open(&message, errno), &message);
-	exit_unless_done(foreground_survey(context.dev, &backend, &message),
-			 &message);
-	context.can = backend.abilities;
-	context.conf.kernel = backend.config;
-	rules_in_force(context.dev, &context.conf.protection);
+	context->dev = spectrometer_open();
+	if (!context->dev)
+		context_check(explain_open(&message, errno), &message);
+	live_survey();
 }
 
 static void load_configuration(void)
 {
 	struct diagnostics diagnostics = { 0 };
 
-	if (conf_load(&context.conf, &diagnostics)) {
+	if (conf_load(&context->conf, &diagnostics)) {
 		diagnostics_print(&diagnostics, stderr);
 		exit(STATUS_USAGE);
 	}
@@ -132,20 +117,20 @@ void pulse_init(int argc, char **argv)
 {
 	char **symbols;
 
-	if (context.name)
+	if (context->name)
 		context_fail(STATUS_USAGE, "pulse_init() is called twice");
 	message_reserve_streams();
-	context.name = argc ? basename(argv[0]) : "pulse program";
+	context->name = argc ? basename(argv[0]) : "pulse program";
 	symbols = parse_options(argc, argv);
-	if (context.options.record)
-		context.record = &record;
+	if (context->options.record)
+		context->record = &record;
 
-	context.showing = is_being_shown();
-	if (!context.showing)
-		survey();
+	context->showing = is_being_shown();
+	if (!context->showing)
+		open_device();
 	load_configuration();
-	if (context.showing)
-		context.can = any_backend;
+	if (context->showing)
+		context->can = any_backend;
 	parameters_load(symbols);
 	warn_if_stale();
 }
@@ -156,64 +141,83 @@ void pulse_own(void)
 	struct message message;
 
 	context_need_init("pulse_own()");
-	if (context.showing)
+	if (context->showing)
 		return;
-	exit_unless_done(claim_prepare(context.dev, &context.options.claim,
-				       &claim, &message),
-			 &message);
-	exit_unless_done(claim_acquire(context.dev, &claim, context.name,
-				       &message),
-			 &message);
+	context_check(claim_prepare(context->dev, &context->options.claim,
+				    &claim, &message),
+		      &message);
+	context_check(claim_acquire(context->dev, &claim, context->name,
+				    &message),
+		      &message);
 }
 
 static void need_rest(const char *call)
 {
 	context_need_init(call);
-	if (context.sink || context.foreground)
+	if (context->sink || context->foreground)
 		context_fail(STATUS_USAGE, "%s is called inside a sequence",
 			     call);
+}
+
+void pulse_auto_unblank(void)
+{
+	if (context->sink)
+		context_fail(
+			STATUS_USAGE,
+			"pulse_auto_unblank() belongs before pulse_play(), not in the sequence");
+	context->unblanks = true;
 }
 
 void pulse_after_scan(int (*function)(const struct pulse_played *played))
 {
 	need_rest("pulse_after_scan()");
-	context.after_scan = function;
+	context->after_scan = function;
 }
 
 void pulse_keep_time(bool exact)
 {
 	need_rest("pulse_keep_time()");
-	context.keeps_time = exact;
+	context->keeps_time = exact;
 }
 
 void pulse_defer_interrupt(void)
 {
 	need_rest("pulse_defer_interrupt()");
-	if (!context.showing)
-		foreground_keep_interrupts(context.name);
-}
-
-static void check_module(void)
-{
-	struct spectrometer_status status;
-
-	spectrometer_get_status(context.dev, &status);
-	if (status.abi < 2 && (context.after_scan || context.keeps_time))
-		context_fail(
-			STATUS_FAILED,
-			"the loaded module is of an earlier release, and can neither hold between scans nor promise exact timing; the new one is loaded by the next boot");
+	if (!context->showing)
+		foreground_keep_interrupts(context->name);
 }
 
 static void warn(const struct program *program)
 {
 	struct diagnostics diagnostics = { 0 };
 
-	verdict_report(&program->verdict, context.name, SEVERITY_WARNING,
-		       &diagnostics);
-	board_forecast(program, program->flags, context.name, &context.conf,
-		       &diagnostics);
+	rehearsal_warn(program, &diagnostics);
 	diagnostics_print(&diagnostics, stderr);
 	diagnostics_free(&diagnostics);
+}
+
+/*
+ * exit() during a run. A failure aborts. A success plays what the sequence has
+ * given, or halts if it comes from the function after each scan.
+ */
+static void finish_before_exit(int status, void *unused)
+{
+	int ending;
+
+	(void)unused;
+	if (!context->foreground || getpid() != run_process)
+		return;
+	if (status)
+		foreground_abandon(context->foreground, status, NULL);
+	else if (context->sink)
+		context_call_sequence(unblank_finish, context->sink);
+	else
+		foreground_stop(context->foreground);
+	ending = live_finish(NULL);
+	if (!status && ending) {
+		fflush(NULL);
+		_exit(ending);
+	}
 }
 
 int pulse_play(void (*sequence)(void))
@@ -222,19 +226,19 @@ int pulse_play(void (*sequence)(void))
 	int status;
 
 	need_rest("pulse_play()");
-	if (context.showing)
-		rehearsal_describe(sequence, description_fd);
+	if (context->showing)
+		describe_and_exit(sequence, description_fd, true);
 
 	/* The back end may have changed since the last run. */
-	survey();
-	check_module();
-	rehearsal_check(sequence, &program);
+	live_survey();
+	describe_in_child(sequence, &program);
 	warn(&program);
+	if (!run_process && on_exit(finish_before_exit, NULL))
+		context_fail(STATUS_FAILED, "out of memory");
+	run_process = getpid();
 	status = live_play(sequence, &program, &last_run);
 	program_free(&program);
-	scans_reset();
-	states_reset();
-	between_reset();
+	engine_reset();
 	return status;
 }
 
@@ -245,5 +249,5 @@ const struct spectrometer_run_info *pulse_result(void)
 
 bool pulse_showing(void)
 {
-	return context.showing || getenv(DESCRIPTION_VARIABLE);
+	return context->showing || getenv(DESCRIPTION_VARIABLE);
 }

@@ -14,23 +14,12 @@
 /* A sequence that gives this many empty states in a row is taken to be endless. */
 #define MAX_EMPTY_STATES (1U << 24)
 
-struct repeat {
-	const char *where;
-	int64_t count;
-	struct block block;
-};
-
 struct subprogram {
 	uint32_t address;
 	uint32_t count;
-	/* Only in a key that is being looked for; otherwise see context.memory. */
+	/* Only in a key that is being looked for; otherwise see context->memory. */
 	const struct spectrometer_state *states;
 };
-
-static struct repeat repeats[MAX_REPEATS];
-/* A tsearch() tree: each scan stores its repeats anew, and finds them here. */
-static void *subprograms;
-static uint32_t empty_states;
 
 static uint64_t to_ns(const char *where, const char *what, double seconds)
 {
@@ -116,7 +105,7 @@ static bool mark_stream(const char *where, uint8_t conditions)
 		states_check_room(
 			where,
 			block_add_sealed(&block,
-					 context.memory.states + once.target,
+					 context->memory.states + once.target,
 					 states_stored_at(once.target)));
 		marked = mark_block(where, &block, conditions);
 		if (marked)
@@ -144,22 +133,23 @@ static bool leave_out(const char *where, const struct spectrometer_state *state)
 {
 	if (state->flags || (state->conditions && state->count > 1))
 		return false;
-	if (++empty_states > MAX_EMPTY_STATES)
+	if (++context->states.empty_states > MAX_EMPTY_STATES)
 		pulse_error_at(
 			where,
 			"the duration is zero in an endless loop, which adds no state");
 	if (!state->conditions)
 		return true;
-	if (!context.depth)
+	if (!context->depth)
 		return mark_stream(where, state->conditions);
-	return mark_block(where, &repeats[context.depth - 1].block,
+	return mark_block(where,
+			  &context->states.repeats[context->depth - 1].block,
 			  state->conditions);
 }
 
 void pulse_state_at(const char *where, struct pulse_state asked)
 {
 	struct spectrometer_state state = {
-		.outputs = asked.on ^ context.conf.kernel.idle,
+		.outputs = asked.on ^ context->conf.kernel.idle,
 		.conditions = asked.conditions,
 		.flags = asked.wait ? SPECTROMETER_STATE_WAIT : 0,
 	};
@@ -187,21 +177,23 @@ void pulse_state_at(const char *where, struct pulse_state asked)
 	if (!state.duration_ns) {
 		if (leave_out(where, &state))
 			return;
-		state.duration_ns = context.can.shortest_ns ?: 1;
+		state.duration_ns = context->can.shortest_ns ?: 1;
 		if (!asked.wait)
-			state.outputs = context.conf.kernel.idle;
+			state.outputs = context->conf.kernel.idle;
 	}
-	empty_states = 0;
-	flaw = spm_check_streamed(&state, &context.can);
+	context->states.empty_states = 0;
+	flaw = spm_check_streamed(&state, &context->can);
 	if (flaw)
 		pulse_error_at(where, "%s",
-			       FLAW_TEXT(flaw, &state, &context.can));
+			       FLAW_TEXT(flaw, &state, &context->can));
 	origins_note(&state, where, state.duration_ns);
 
-	if (context.depth)
-		states_check_room(where,
-				  block_add(&repeats[context.depth - 1].block,
-					    &state, 1));
+	if (context->depth)
+		states_check_room(
+			where,
+			block_add(&context->states.repeats[context->depth - 1]
+					   .block,
+				  &state, 1));
 	else
 		scans_put(&state);
 }
@@ -212,7 +204,7 @@ void pulse_relax_at(const char *where, double seconds)
 				     .conditions = SPECTROMETER_COND_SCAN };
 
 	/* A stored state is the same in every pass, so it cannot mark the last. */
-	if (!context.depth && (!scans_in_loop() || scans_in_last()))
+	if (!context->depth && (!scans_in_loop() || scans_in_last()))
 		state.conditions |= SPECTROMETER_COND_EXPERIMENT;
 	pulse_state_at(where, state);
 }
@@ -221,7 +213,7 @@ static const struct spectrometer_state *
 states_of(const struct subprogram *subprogram)
 {
 	return subprogram->states ?:
-				    context.memory.states + subprogram->address;
+				    context->memory.states + subprogram->address;
 }
 
 static int compare_subprograms(const void *left, const void *right)
@@ -242,29 +234,29 @@ static void check_subprogram(const char *where, const struct block *block)
 
 	if (!notes)
 		context_fail(STATUS_FAILED, "out of memory");
-	flaw = spm_check_subprogram(block->states, block->count, &context.can,
+	flaw = spm_check_subprogram(block->states, block->count, &context->can,
 				    notes, &index);
 	free(notes);
 	if (flaw)
 		pulse_error_at(where, "%s",
 			       FLAW_TEXT(flaw, &block->states[index],
-					 &context.can));
+					 &context->can));
 }
 
 static uint32_t add_subprogram(const char *where, const struct block *block)
 {
 	struct subprogram *subprogram;
-	uint32_t address = context.memory.count;
+	uint32_t address = context->memory.count;
 
 	check_subprogram(where, block);
-	states_check_room(where, block_add(&context.memory, block->states,
+	states_check_room(where, block_add(&context->memory, block->states,
 					   block->count));
 	subprogram = malloc(sizeof(*subprogram));
 	if (subprogram)
 		*subprogram = (struct subprogram){ .address = address,
 						   .count = block->count };
-	if (!subprogram ||
-	    !tsearch(subprogram, &subprograms, compare_subprograms))
+	if (!subprogram || !tsearch(subprogram, &context->states.subprograms,
+				    compare_subprograms))
 		context_fail(STATUS_FAILED, "out of memory");
 	return address;
 }
@@ -277,7 +269,7 @@ struct spectrometer_state states_store(const char *where, struct block *block,
 	states_check_room(where, block_seal(block, ending));
 	key = (struct subprogram){ .count = block->count,
 				   .states = block->states };
-	found = tfind(&key, &subprograms, compare_subprograms);
+	found = tfind(&key, &context->states.subprograms, compare_subprograms);
 	return (struct spectrometer_state){
 		.op = SPECTROMETER_OP_CALL,
 		.target = found ? (*found)->address :
@@ -287,22 +279,22 @@ struct spectrometer_state states_store(const char *where, struct block *block,
 
 uint32_t states_stored_at(uint32_t address)
 {
-	return block_sealed_length(context.memory.states + address);
+	return block_sealed_length(context->memory.states + address);
 }
 
 int pulse_repeat_begin(const char *where, int64_t count)
 {
 	context_need_sequence(where);
-	if (context.depth == MAX_REPEATS)
+	if (context->depth == MAX_REPEATS)
 		pulse_error_at(where, "repeats nest more than %d deep",
 			       MAX_REPEATS);
-	if (count == PULSE_FOREVER && context.depth)
+	if (count == PULSE_FOREVER && context->depth)
 		pulse_error_at(where,
 			       "only the outermost repeat can go on for ever");
-	repeats[context.depth].where = where;
-	repeats[context.depth].count =
+	context->states.repeats[context->depth].where = where;
+	context->states.repeats[context->depth].count =
 		count == PULSE_FOREVER ? count : to_repeats(where, count);
-	repeats[context.depth++].block.count = 0;
+	context->states.repeats[context->depth++].block.count = 0;
 	return count != 0;
 }
 
@@ -313,9 +305,9 @@ static void end_outermost(struct repeat *repeat)
 
 	if (repeat->count == PULSE_FOREVER) {
 		scans_finish();
-		context.sink->repeat(&(struct block){ .states = &call,
-						      .count = 1 },
-				     PROGRAM_FOREVER);
+		context->sink->repeat(&(struct block){ .states = &call,
+						       .count = 1 },
+				      PROGRAM_FOREVER);
 	} else {
 		call.count = repeat->count;
 		scans_put(&call);
@@ -324,19 +316,21 @@ static void end_outermost(struct repeat *repeat)
 
 void pulse_repeat_end(int *pass)
 {
-	struct repeat *repeat = &repeats[--context.depth];
+	struct repeat *repeat = &context->states.repeats[--context->depth];
 	struct block *block = &repeat->block;
 
 	(void)pass;
 	between_end_repeat(repeat->count);
 	if (!block->count)
 		return;
-	if (context.depth) {
+	if (context->depth) {
 		states_check_room(repeat->where,
 				  block_repeat(block, repeat->count));
-		states_check_room(repeat->where,
-				  block_add(&repeats[context.depth - 1].block,
-					    block->states, block->count));
+		states_check_room(
+			repeat->where,
+			block_add(&context->states.repeats[context->depth - 1]
+					   .block,
+				  block->states, block->count));
 	} else if (block->count == 1 && !block->states->count &&
 		   repeat->count != PULSE_FOREVER) {
 		block->states->count = repeat->count;
@@ -349,10 +343,10 @@ void pulse_repeat_end(int *pass)
 void states_reset(void)
 {
 	for (unsigned int i = 0; i < MAX_REPEATS; i++)
-		block_free(&repeats[i].block);
-	context.depth = 0;
-	empty_states = 0;
-	tdestroy(subprograms, free);
-	subprograms = NULL;
-	block_free(&context.memory);
+		block_free(&context->states.repeats[i].block);
+	context->depth = 0;
+	context->states.empty_states = 0;
+	tdestroy(context->states.subprograms, free);
+	context->states.subprograms = NULL;
+	block_free(&context->memory);
 }

@@ -16,48 +16,11 @@
 /* A longer cycle might outgrow a block, so it is not kept as one. */
 #define MAX_FOLDED_STATES (SPECTROMETER_MAX_STORED / 8)
 
-/* A state, or else a list of pieces, that plays @times times */
-struct piece {
-	struct spectrometer_state state;
-	struct piece *parts;
-	size_t count;
-	uint64_t times;
-	/* Of one pass */
-	uint64_t ns;
-	uint64_t ever_on;
-	/* The sink is to repeat it, not the programmer. */
-	bool is_fold;
-};
-
 /* Where states go: to the sink if there is no block */
 struct outlet {
 	struct block *block;
 	bool stored;
 };
-
-static bool wanted;
-
-static struct {
-	/* NULL while there is nothing to add */
-	const struct sink *sink;
-	struct piece held;
-	/* Their time, but for the first */
-	uint64_t held_ns;
-	struct reach lags;
-	bool begun;
-	/* The run is playing, so as little as possible may be held. */
-	bool eager;
-	struct block scratch;
-} filter;
-
-void pulse_auto_unblank(void)
-{
-	if (context.sink)
-		context_fail(
-			STATUS_USAGE,
-			"pulse_auto_unblank() belongs before pulse_play(), not in the sequence");
-	wanted = true;
-}
 
 /* ---- From states to pieces ---- */
 
@@ -83,7 +46,7 @@ static void free_parts(struct piece *list)
 
 static struct piece piece_of_state(const struct spectrometer_state *state)
 {
-	uint64_t on = state->outputs ^ context.conf.kernel.idle;
+	uint64_t on = state->outputs ^ context->conf.kernel.idle;
 	struct piece piece = {
 		.state = *state,
 		.times = state->op == SPECTROMETER_OP_NEXT ? state->count ?: 1 :
@@ -124,7 +87,7 @@ static struct piece piece_of_streamed(const struct spectrometer_state *state)
 
 	if (state->op != SPECTROMETER_OP_CALL)
 		return piece_of_state(state);
-	next = context.memory.states + state->target;
+	next = context->memory.states + state->target;
 	read_stored(&call, &next);
 	return call;
 }
@@ -147,8 +110,8 @@ static void cross(struct reach *reach, const struct piece *piece,
 		cross(reach, part, part->times, direction);
 	}
 	/* Every pass that has the line on leaves the same behind. */
-	for (unsigned int i = 0; i < needs.count; i++)
-		if (!(piece->ever_on & needs.list[i].line))
+	for (unsigned int i = 0; i < context->needs.count; i++)
+		if (!(piece->ever_on & context->needs.list[i].line))
 			reach->ns[i] -=
 				MIN(reach->ns[i],
 				    span_multiply(piece->ns, times - 1));
@@ -159,7 +122,7 @@ static bool crosses_to(struct reach from, const struct piece *piece,
 		       const struct reach *to)
 {
 	cross(&from, piece, times, direction);
-	return !memcmp(&from, to, needs.count * sizeof(*to->ns));
+	return !memcmp(&from, to, context->needs.count * sizeof(*to->ns));
 }
 
 /* How many of the @left passes end with the same leads as the first of them. */
@@ -190,21 +153,22 @@ static void emit(const struct outlet *outlet,
 		 const struct spectrometer_state *state)
 {
 	if (outlet->block)
-		states_check_room(context.name,
+		states_check_room(context->name,
 				  block_add(outlet->block, state, 1));
 	else
-		filter.sink->put(state);
+		context->filter.sink->put(state);
 }
 
 static void emit_supplied(const struct outlet *outlet,
 			  const struct spectrometer_state *state,
 			  const struct reach *leads)
 {
-	filter.scratch.count = 0;
-	needs_supply(&filter.scratch, state, &filter.lags, leads);
-	needs_cross(&filter.lags, state, FORWARDS);
-	for (uint32_t i = 0; i < filter.scratch.count; i++)
-		emit(outlet, &filter.scratch.states[i]);
+	context->filter.scratch.count = 0;
+	needs_supply(&context->filter.scratch, state, &context->filter.lags,
+		     leads);
+	needs_cross(&context->filter.lags, state, FORWARDS);
+	for (uint32_t i = 0; i < context->filter.scratch.count; i++)
+		emit(outlet, &context->filter.scratch.states[i]);
 }
 
 /* Adds time for @reach, where there is no delay to take it from. */
@@ -214,7 +178,7 @@ static void emit_extra(const struct outlet *outlet, uint64_t outputs,
 	const struct spectrometer_state extra = {
 		.outputs = outputs,
 		.duration_ns = needs_unmet_ns(
-			reach, outputs ^ context.conf.kernel.idle),
+			reach, outputs ^ context->conf.kernel.idle),
 	};
 
 	if (extra.duration_ns)
@@ -229,8 +193,9 @@ static void emit_state(const struct outlet *outlet,
 		struct reach earlier = *leads;
 
 		needs_cross(&earlier, state, BACKWARDS);
-		emit_extra(outlet, state->outputs, &filter.lags, &earlier);
-		filter.lags = (struct reach){ 0 };
+		emit_extra(outlet, state->outputs, &context->filter.lags,
+			   &earlier);
+		context->filter.lags = (struct reach){ 0 };
 	}
 	emit_supplied(outlet, state, leads);
 }
@@ -242,7 +207,7 @@ static void emit_piece(const struct outlet *outlet, const struct piece *piece,
 static void emit_parts(const struct outlet *outlet, const struct piece *list,
 		       size_t count, struct reach leads)
 {
-	size_t size = needs.count * sizeof(*leads.ns);
+	size_t size = context->needs.count * sizeof(*leads.ns);
 	char *after_each = calloc(list->count + 1, size);
 
 	if (!after_each)
@@ -251,9 +216,9 @@ static void emit_parts(const struct outlet *outlet, const struct piece *list,
 		memcpy(after_each + i * size, &leads, size);
 		cross(&leads, &list->parts[i], list->parts[i].times, BACKWARDS);
 	}
-	if (!filter.begun)
-		emit_extra(outlet, context.conf.kernel.idle, &leads, &leads);
-	filter.begun = true;
+	if (!context->filter.begun)
+		emit_extra(outlet, context->conf.kernel.idle, &leads, &leads);
+	context->filter.begun = true;
 	for (size_t i = 0; i < count; i++) {
 		memcpy(&leads, after_each + i * size, size);
 		emit_piece(outlet, &list->parts[i], &leads);
@@ -278,16 +243,16 @@ static void emit_passes(const struct outlet *outlet, const struct piece *piece,
 
 	emit_pass(&(struct outlet){ &pass, !piece->is_fold }, piece, leads);
 	if (piece->is_fold) {
-		filter.sink->repeat(&pass, times);
+		context->filter.sink->repeat(&pass, times);
 	} else if (outlet->stored) {
-		states_check_room(context.name,
+		states_check_room(context->name,
 				  block_repeat(&pass, times) ?:
 					  block_add(outlet->block, pass.states,
 						    pass.count));
 	} else {
 		repeated = pass.count == 1 && !pass.states->count ?
 				   *pass.states :
-				   states_store(context.name, &pass,
+				   states_store(context->name, &pass,
 						SPECTROMETER_OP_RETURN);
 		repeated.count = times;
 		emit(outlet, &repeated);
@@ -309,7 +274,8 @@ static void emit_piece(const struct outlet *outlet, const struct piece *piece,
 
 		cross(&next_leads, &rest, rest.times - 1, BACKWARDS);
 		if (rest.times > 1 && !unrolls &&
-		    crosses_to(filter.lags, &rest, 1, FORWARDS, &filter.lags))
+		    crosses_to(context->filter.lags, &rest, 1, FORWARDS,
+			       &context->filter.lags))
 			times = endless ? PROGRAM_FOREVER :
 					  alike_passes(&rest, rest.times, leads,
 						       &next_leads);
@@ -326,7 +292,7 @@ static void emit_piece(const struct outlet *outlet, const struct piece *piece,
 /* Hands on each piece that is followed by at least @kept_ns. */
 static void release(uint64_t kept_ns)
 {
-	struct piece all = filter.held;
+	struct piece all = context->filter.held;
 	size_t ready = all.count;
 
 	for (uint64_t ns = 0; ready && ns < kept_ns;)
@@ -334,12 +300,12 @@ static void release(uint64_t kept_ns)
 	if (!ready)
 		return;
 	emit_parts(&(struct outlet){ 0 }, &all, ready, (struct reach){ 0 });
-	filter.held = (struct piece){ 0 };
-	filter.held_ns = 0;
+	context->filter.held = (struct piece){ 0 };
+	context->filter.held_ns = 0;
 	for (size_t i = ready; i < all.count; i++) {
 		if (i > ready)
-			filter.held_ns += total_ns(&all.parts[i]);
-		add_part(&filter.held, all.parts[i]);
+			context->filter.held_ns += total_ns(&all.parts[i]);
+		add_part(&context->filter.held, all.parts[i]);
 	}
 	all.count = ready;
 	free_parts(&all);
@@ -348,11 +314,13 @@ static void release(uint64_t kept_ns)
 /* Waiting for twice the lead keeps the work linear when states are short. */
 static void hold(struct piece piece, bool eager)
 {
-	if (filter.held.count)
-		filter.held_ns = span_add(filter.held_ns, total_ns(&piece));
-	add_part(&filter.held, piece);
-	if (eager || filter.held_ns >= 2 * needs.longest_lead_ns)
-		release(needs.longest_lead_ns);
+	if (context->filter.held.count)
+		context->filter.held_ns =
+			span_add(context->filter.held_ns, total_ns(&piece));
+	add_part(&context->filter.held, piece);
+	if (eager ||
+	    context->filter.held_ns >= 2 * context->needs.longest_lead_ns)
+		release(context->needs.longest_lead_ns);
 }
 
 /* Of a state that somebody waits for, only the end need be held. */
@@ -361,15 +329,16 @@ static void filter_put(const struct spectrometer_state *state)
 	struct spectrometer_state start = *state;
 	const struct spectrometer_state end = {
 		.outputs = state->outputs,
-		.duration_ns = needs.longest_lead_ns,
+		.duration_ns = context->needs.longest_lead_ns,
 	};
-	bool eager = filter.eager || state->flags & SPECTROMETER_STATE_GATE;
+	bool eager = context->filter.eager ||
+		     state->flags & SPECTROMETER_STATE_GATE;
 
 	if (!eager || !end.duration_ns || state->op != SPECTROMETER_OP_NEXT ||
 	    state->count > 1 ||
 	    state->duration_ns <= state->strobe_ns + end.duration_ns +
-					  needs.longest_lag_ns +
-					  context.can.shortest_ns) {
+					  context->needs.longest_lag_ns +
+					  context->can.shortest_ns) {
 		hold(piece_of_streamed(state), eager);
 		return;
 	}
@@ -386,23 +355,27 @@ static void filter_repeat(const struct block *states, uint64_t times)
 	for (uint32_t i = 0; i < states->count; i++)
 		add_part(&fold, piece_of_streamed(&states->states[i]));
 	if (fold.count)
-		hold(fold, filter.eager);
+		hold(fold, context->filter.eager);
 	if (times == PROGRAM_FOREVER)
 		release(0);
+}
+
+void unblank_reset(void)
+{
+	free_parts(&context->filter.held);
+	block_free(&context->filter.scratch);
+	context->filter = (struct filter){ 0 };
 }
 
 const struct sink *unblank_filter(const struct sink *sink)
 {
 	static const struct sink filtered = { filter_put, filter_repeat };
 
-	free_parts(&filter.held);
-	block_free(&filter.scratch);
-	memset(&filter, 0, sizeof(filter));
-	if (wanted)
+	if (context->unblanks)
 		needs_load();
-	if (!needs.count)
+	if (!context->needs.count)
 		return sink;
-	filter.sink = sink;
+	context->filter.sink = sink;
 	return &filtered;
 }
 
@@ -410,23 +383,23 @@ void unblank_start(void)
 {
 	struct piece last;
 
-	filter.eager = true;
-	if (!filter.held.count)
+	context->filter.eager = true;
+	if (!context->filter.held.count)
 		return;
-	last = filter.held.parts[filter.held.count - 1];
+	last = context->filter.held.parts[context->filter.held.count - 1];
 	if (!last.count && last.times == 1) {
-		filter.held.count--;
+		context->filter.held.count--;
 		filter_put(&last.state);
 	}
-	release(needs.longest_lead_ns);
+	release(context->needs.longest_lead_ns);
 }
 
 void unblank_finish(void)
 {
 	scans_finish();
-	if (!filter.sink)
+	if (!context->filter.sink)
 		return;
 	release(0);
-	emit_extra(&(struct outlet){ 0 }, context.conf.kernel.idle,
-		   &filter.lags, &(struct reach){ 0 });
+	emit_extra(&(struct outlet){ 0 }, context->conf.kernel.idle,
+		   &context->filter.lags, &(struct reach){ 0 });
 }

@@ -10,35 +10,25 @@
 
 #define EVENT_BATCH 64
 
-static void forget(struct overview *overview)
+/* One object on one line; @event may be NULL. Returns -1 if out of memory. */
+static int print_json(const struct overview *overview,
+		      const struct spectrometer_event *event,
+		      const struct event_description *description)
 {
-	snapshot_free(&overview->snapshot);
-	conf_free(&overview->conf);
-	free(overview->ports);
-	overview->ports = NULL;
-}
+	json_t *object = json_object();
 
-/* Returns 0, or -1 and errno. Either way, forget() follows. */
-static int survey(struct overview *overview, struct spectrometer *dev)
-{
-	const struct conf_list *guards = &overview->conf.guards;
-
-	conf_load(&overview->conf, NULL);
-	if (snapshot_take(&overview->snapshot, dev))
+	if (!object) {
+		errno = ENOMEM;
 		return -1;
-	if (spectrometer_get_tag(dev, &overview->tag) ||
-	    overview->tag.serial != overview->snapshot.status.owner.serial)
-		overview->tag.size = 0;
-	overview->ports = calloc(guards->count + 1, sizeof(*overview->ports));
-	if (!overview->ports)
-		return -1;
-	for (size_t i = 0; i < guards->count; i++) {
-		struct guarded_port *port = &overview->ports[i];
-
-		port->path = guards->items[i];
-		port->locked = spectrometer_portlock_query(port->path, NULL,
-							   &port->holder) > 0;
 	}
+	if (event)
+		json_object_set_new(object, "event",
+				    event_value(event, description));
+	overview_put(object, overview);
+	/* ASCII, so that no character of a note can act on a terminal. */
+	json_dumpf(object, stdout, JSON_ENSURE_ASCII);
+	putchar('\n');
+	json_decref(object);
 	return 0;
 }
 
@@ -46,7 +36,7 @@ static int survey(struct overview *overview, struct spectrometer *dev)
 static int show(struct spectrometer *dev, bool json, uint64_t *last_event)
 {
 	struct overview overview = { 0 };
-	int failed = survey(&overview, dev);
+	int failed = overview_take(&overview, dev);
 
 	if (!failed && json)
 		failed = print_json(&overview, NULL, NULL);
@@ -54,7 +44,7 @@ static int show(struct spectrometer *dev, bool json, uint64_t *last_event)
 		print_overview(&overview);
 	*last_event = overview.snapshot.status.last_event;
 	failed = failed ? cli_refused(errno) : 0;
-	forget(&overview);
+	overview_free(&overview);
 	return failed;
 }
 
@@ -65,7 +55,7 @@ static int show_events(struct spectrometer *dev, bool json,
 	static struct event_reader reader;
 	static uint64_t missed;
 	struct overview overview = { 0 };
-	int failed = json ? survey(&overview, dev) : 0;
+	int failed = json ? overview_take(&overview, dev) : 0;
 
 	for (int i = 0; i < count && !failed; i++) {
 		struct spectrometer_event event = events[i];
@@ -82,7 +72,7 @@ static int show_events(struct spectrometer *dev, bool json,
 			print_event(&event, &description);
 	}
 	failed = failed ? cli_refused(errno) : 0;
-	forget(&overview);
+	overview_free(&overview);
 	return failed;
 }
 

@@ -70,11 +70,13 @@ static int play(const struct pb *pb, const struct foreground_options *options,
 		const struct foreground_plan *plan)
 {
 	struct foreground_run *foreground;
-	int status = foreground_begin(&foreground, cli_device(), options, plan);
+	struct message message;
+	int status = foreground_begin(&foreground, cli_device(), options, plan,
+				      &message);
 	int address;
 
 	if (status)
-		return status;
+		return cli_report(status, &message);
 	address = foreground_store(foreground, pb->states, pb->count);
 	if (address >= 0)
 		foreground_put(foreground, &(struct spectrometer_state){

@@ -36,18 +36,8 @@ static int report_overflow(const struct show *show)
 
 static int list_edges(const struct show *show)
 {
-	struct edge_walk walk = { .program = &show->program };
-	enum edge_kind kind = EDGE_CHANGE;
-	struct spectrometer_edge edge;
+	enum edge_kind kind = edges_print(&show->program, show->edges, stdout);
 
-	for (uint64_t left = show->edges;
-	     left && kind == EDGE_CHANGE && !ferror(stdout); left--) {
-		kind = edge_next(&walk, &edge);
-		if (kind == EDGE_CHANGE)
-			printf("%llu 0x%llx\n", edge.time_ns, edge.outputs);
-		else if (kind == EDGE_END)
-			printf("%llu end\n", edge.time_ns);
-	}
 	if (kind == EDGE_UNKNOWN)
 		return cli_fail(
 			STATUS_FAILED,

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* "owners --json". Every key is always there, and null if it does not apply. */
-#include <errno.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/clock.h"
-#include "cli/ownership/owners.h"
 #include "frontend/explain.h"
-#include "frontend/json.h"
+#include "frontend/overview.h"
 
 #define put json_object_set_new
 
@@ -176,27 +173,13 @@ static void put_programmer(json_t *object,
 	put(object, "last_run", last_run_value(&status->last_run));
 }
 
-int print_json(const struct overview *overview,
-	       const struct spectrometer_event *event,
-	       const struct event_description *description)
+void overview_put(json_t *object, const struct overview *overview)
 {
 	const struct snapshot *snapshot = &overview->snapshot;
-	json_t *object = json_object();
 
-	if (!object) {
-		errno = ENOMEM;
-		return -1;
-	}
-	if (event)
-		put(object, "event", event_value(event, description));
 	put_ownership(object, overview);
 	put_programmer(object, &snapshot->status);
 	put(object, "queue", processes_value(&snapshot->queue, true));
 	put(object, "run_queue", processes_value(&snapshot->run_queue, true));
 	put(object, "guarded", ports_value(overview));
-	/* ASCII, so that no character of a note can act on a terminal. */
-	json_dumpf(object, stdout, JSON_ENSURE_ASCII);
-	putchar('\n');
-	json_decref(object);
-	return 0;
 }
