@@ -106,6 +106,15 @@ def test_ctrl_c_between_runs_halts_the_next_if_the_program_asks(nmr1, program):
     assert run.finish() == -signal.SIGINT
 
 
+def test_a_third_ctrl_c_ends_a_function_that_hangs(nmr1, program):
+    run = start(nmr1, "blocked", program, "act=block")
+    for _ in range(3):
+        assert run.poll() is None
+        run.send_signal(signal.SIGINT)
+        lab.wait_for_status(run=None)
+    assert run.finish() == -signal.SIGINT
+
+
 def test_stop_says_who_may_still_start_a_run(nmr1, keeper):
     shell = nmr1.own()
     said = keeper.run("stop").stdout

@@ -175,6 +175,30 @@ def test_exact_timing_never_holds_at_a_gate(bench, model, nmr1):
     assert 9 not in board.levels
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_a_pulse_program_works_between_a_boards_scans(bench, model, nmr1):
+    board = bench(model).board
+    shutil.copy(ROOT / "tests/programs/between.sym",
+                nmr1.folder / "symbols.sym")
+    program = BUILD / "tests/programs/between"
+    ran = nmr1.run(program, "act=print", "dummies=1", "scans=14")
+    assert "holds between scans" in ran.stderr
+    assert ran.stdout.splitlines() == [
+        *(f"scan 0 {scan} {scan % 6}" for scan in range(14)),
+        "ending 0 after 14"]
+    assert sum(level & 1 for level in board.levels) == 15
+
+    ran = nmr1.run(program, "act=stop", "scans=forever", status=5)
+    assert ran.stdout.count("scan") == 2
+    assert sum(level & 1 for level in board.levels) == 17
+
+    loaded = len(board.programs)
+    ran = nmr1.run(program, "act=stop", "scans=9", "exact=1",
+                   f"relax={RELAX}ns", status=5)
+    assert ran.stdout.count("scan") == 2
+    assert len(board.programs) == loaded + 1
+
+
 @pytest.mark.parametrize("bus", ["pci", "usb"])
 def test_a_trigger_that_keeps_firing_replays_no_segment(bench, bus, nmr1):
     board = bench(pulseblaster.PulseBlaster, bus=bus).board

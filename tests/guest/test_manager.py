@@ -10,10 +10,14 @@ import termios
 import pytest
 
 import lab
+from boards.pulseblaster import PulseBlaster
+from boards.rig import bench
 from playing import (AWAITS_TRIGGER, ENDLESS, STREAM, join_queue, play,
                      wait_until_playing)
 
 pytestmark = pytest.mark.slow
+
+__all__ = ["bench"]
 
 GUARDED = "Run", "Continue", "Halt", "Abort", "Cond. S/P"
 ALWAYS = "Select Program", "Edit Program", "Make Program", "Quit"
@@ -319,3 +323,12 @@ def test_it_shows_why_the_instrument_is_out_of_service(manager, nmr1, keeper):
     finally:
         keeper.run("spectrometer", "inhibit", "--clear")
     screen.expect("State +idle")
+
+
+def test_a_boards_reason_for_not_pausing_is_shown(manager, bench, nmr1):
+    bench(PulseBlaster)
+    screen = manager(nmr1)
+    play(nmr1, "0x1, 600 s\n")
+    screen.expect("Pause")
+    screen.press("u")
+    screen.expect("Pause failed", "long enough")

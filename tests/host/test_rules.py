@@ -133,7 +133,8 @@ def test_the_pictures_give_the_margins_and_mark_the_breach(tmp_path):
     each.stem for each in EXAMPLES.glob("*.c")))
 def test_the_examples_pass_under_the_sample_rules(built, tmp_path, example):
     configure(tmp_path, sample_rules())
-    shutil.copy(EXAMPLES / "symbols.sym", tmp_path)
+    for name in "symbols.sym", "t1.delays":
+        shutil.copy(EXAMPLES / name, tmp_path)
     shown = show(tmp_path, built / example)
     assert shown.stderr == ""
     assert shown.stdout.count("to spare") == 2

@@ -14,7 +14,10 @@
 void signals_take_over(const char *speaker);
 /* Ctrl-C now stops this run, and then aborts it. */
 void signals_aim_at(struct spectrometer *dev, uint64_t run);
-/* While the host's own code runs, its handler gets a second Ctrl-C too. */
+/*
+ * Work between scans may hang. So meanwhile a host's handler gets the second
+ * Ctrl-C too, and any other process is ended by a third.
+ */
 void signals_lend(uint64_t run, bool on);
 /*
  * Ctrl-C does what it did before. Hang-ups are still survived. Unless it is

@@ -37,26 +37,28 @@ static void on_interrupt(int number, siginfo_t *info, void *context)
 {
 	uint64_t run = target;
 	int error = errno;
-	bool first;
+	int earlier;
 
 	/* A script's background job: the keyboard means the script, not us. */
 	if (before.sa_handler == SIG_IGN && info->si_code == SI_KERNEL)
 		return;
-	first = !interrupts++;
+	earlier = interrupts++;
 	interrupted = true;
-	if (run && first) {
+	if (run && !earlier)
 		spectrometer_stop(device, run, 0, 0);
-	} else if (run) {
+	else if (run)
 		spectrometer_abort(device, run);
-	} else if (!hosted && !(keeper && first)) {
+
+	if (hosted) {
+		if (lent && earlier)
+			pass_to_host(number, info, context);
+	} else if (run ? lent && earlier > 1 : !keeper || earlier) {
 		signal(number, SIG_DFL);
 		raise(number);
-	}
-	if (hosted && lent && !first)
-		pass_to_host(number, info, context);
-	/* The keyboard reaches a rehearsal too, which need not repeat this. */
-	if (!hosted && first && (run || keeper == getpid()))
+	} else if (!earlier && (run || keeper == getpid())) {
+		/* The keyboard reaches a rehearsal too, which keeps quiet. */
 		(void)!write(STDERR_FILENO, notice.text, strlen(notice.text));
+	}
 	errno = error;
 }
 
@@ -64,7 +66,8 @@ static void install(const char *speaker)
 {
 	struct sigaction action = {
 		.sa_sigaction = on_interrupt,
-		.sa_flags = SA_SIGINFO | SA_RESTART,
+		/* A host acts on a signal only once its call has returned. */
+		.sa_flags = SA_SIGINFO | (hosted ? 0 : SA_RESTART),
 	};
 
 	snprintf(notice.text, sizeof(notice.text),
