@@ -31,6 +31,7 @@ static void every_event_has_safe_words_whatever_its_fields(void **state)
 	event.value = sizeof(event.text);
 	for (int type = 1; type <= SPECTROMETER_EVENT_COOLING + 1; type++) {
 		event.type = type;
+		event.missed = type != SPECTROMETER_EVENT_REASON;
 		/* It is told together with its reason, which comes next. */
 		if (type == SPECTROMETER_EVENT_INHIBIT) {
 			assert_false(event_describe(&reader, &event, &told));
