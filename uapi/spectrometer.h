@@ -852,7 +852,8 @@ struct spectrometer_trace {
  * outputs are idle. With EIO they have still ended the run, as has REVOKE.
  * CONTINUE also withdraws a pause that is still due. ENOMSG: CONTINUE found no
  * pause, or TRIGGER no wait. An ABORT that names no run, and finds none, signals
- * any holder that has left a result uncollected, as if that run were aborted.
+ * any holder but the caller that has left a result uncollected, as if that run
+ * were aborted.
  */
 struct spectrometer_control {
 	__u32 flags;

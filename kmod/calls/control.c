@@ -74,7 +74,7 @@ static void end_between_runs(struct spm_call *call,
 			     enum spectrometer_result result)
 {
 	if (spm_holders_end_series(&call->inst->ownership.holders, result,
-				   call->act))
+				   task_tgid(current), call->act))
 		spm_call_note_override(call);
 }
 

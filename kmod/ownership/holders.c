@@ -118,7 +118,8 @@ void spm_holder_forgive(struct spm_holder *holder)
 }
 
 bool spm_holders_end_series(struct spm_holders *holders,
-			    enum spectrometer_result result, struct spm_act act)
+			    enum spectrometer_result result, struct pid *caller,
+			    struct spm_act act)
 {
 	struct spm_holder *holder;
 	bool any = false;
@@ -130,7 +131,8 @@ bool spm_holders_end_series(struct spm_holders *holders,
 			holder->kept_by = act.uid;
 			any = true;
 		}
-		if (holder->unread_run &&
+		/* The caller is not hung, and may only be tidying up. */
+		if (holder->unread_run && holder->watch.pid != caller &&
 		    result == SPECTROMETER_RESULT_ABORTED) {
 			spm_holders_await_reading(holders, holder, act.now);
 			any = true;

@@ -106,7 +106,7 @@ void spm_holders_await_reading(struct spm_holders *holders,
 void spm_holder_forgive(struct spm_holder *holder);
 /* For a stop or abort between runs. Returns whether it concerns any holder. */
 bool spm_holders_end_series(struct spm_holders *holders,
-			    enum spectrometer_result result,
+			    enum spectrometer_result result, struct pid *caller,
 			    struct spm_act act);
 
 void spm_holders_broadcast(struct spm_holders *holders, int signal);

@@ -110,6 +110,17 @@ TEST_F(device, an_abort_frees_the_instrument_from_a_suspended_program)
 	AWAIT(owner() == NOBODY);
 }
 
+TEST_F(device, a_program_that_tidies_up_with_an_abort_is_not_signalled)
+{
+	struct actor *runner = spawn_loader(NMR1);
+
+	STREAM(runner, PLAY(1, 9));
+	AWAIT(status().last_run.id && !status().run.id);
+	ASSERT_EQ(0, CALL(runner, ABORT));
+	nap((SPECTROMETER_COLLECT_SECONDS + 1) * SECOND);
+	ASSERT_EQ(NMR1, owner());
+}
+
 TEST_F(device, an_ownership_that_has_been_used_since_is_not_reclaimed)
 {
 	struct actor *runner = spawn_holder(NMR1), *next = spawn_waiter(NMR2);
