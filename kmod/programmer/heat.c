@@ -37,6 +37,21 @@ static bool is_duty(const struct spectrometer_rule *rule)
 	return rule->kind == SPECTROMETER_RULE_MAX_DUTY;
 }
 
+void spm_warmth_add_lags(struct spm_warmth *warmths,
+			 const struct spm_rules *rules,
+			 const struct spm_ramp *ramp)
+{
+	u32 i;
+
+	for (i = 0; i < rules->count; i++) {
+		const struct spectrometer_rule *rule = &rules->list[i];
+		u64 peak_ns = warmths[i].peak_ns + ramp->lag_ns[rule->line];
+
+		if (is_duty(rule))
+			warmths[i].peak_ns = min(peak_ns, rule->window_ns);
+	}
+}
+
 static void add_lump(struct spm_duty *window, u64 on_ns, u64 time)
 {
 	spm_duty_turn(window, time);

@@ -31,6 +31,10 @@ struct spm_heat {
 /* Each array of warmths has one for each rule in the list. */
 void spm_warmth_measure(struct spm_warmth *warmths,
 			const struct spm_judge *judge);
+/* A stream may be stopped where the lags that follow have not been judged. */
+void spm_warmth_add_lags(struct spm_warmth *warmths,
+			 const struct spm_rules *rules,
+			 const struct spm_ramp *ramp);
 
 /* Fills @windows for the new rules. Returns the old ones, to be freed. */
 struct spm_duty *

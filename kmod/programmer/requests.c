@@ -144,6 +144,9 @@ void spm_request_carry_out(struct spm_programmer *prog, u64 now)
 		come_to_rest(prog, now);
 		return;
 	}
+	if (run->judging && !run->complete)
+		spm_warmth_add_lags(run->judging->warmths, &prog->rules,
+				    &run->ramp);
 	spm_run_stop_clock(run, now);
 	run->ramping = SPM_RAMP_DOWN;
 	if (on_schedule)

@@ -173,6 +173,25 @@ TEST_F(device, an_underrun_keeps_the_lag_but_an_abort_drops_everything)
 			   { 1009, UNBLANK }, { 1209, 0 }));
 }
 
+TEST_F(device, the_lag_after_an_underrun_counts_as_heat)
+{
+	struct actor *runner;
+
+	/* No run has been measured against a new rule. */
+	reload_module();
+	reset_instrument();
+	ASSERT_EQ(0, SET_RULES(NEEDS, DUTY(1, 1300, HOUR)));
+	runner = spawn_loader(NMR1);
+	ASSERT_EQ(2, CALL(runner, RUN_WRITE, .flags = SPECTROMETER_WRITE_START,
+			  STATES(PLAY(UNBLANK, 1000), PLAY(UNBLANK | TX, 9))));
+	ASSERT_EQ(SPECTROMETER_CAUSE_UNDERRUN, collect(runner).cause);
+
+	ASSERT_EQ(0, JUDGED(runner, PLAY(UNBLANK, 1300 - 1209)));
+	ASSERT_EQ(0, CALL(runner, RUN_BEGIN));
+	STREAM(runner, PLAY(UNBLANK, 1));
+	ASSERT_LT(now(), status().run.cooling_until_ns);
+}
+
 TEST_F(device, a_board_is_never_given_a_program_that_breaks_a_rule)
 {
 	struct actor *player = spawn_player(), *user = spawn(NMR1);
