@@ -17,7 +17,7 @@
 
 /*
  * A program that the CPU cannot keep up with must still leave it to others. A
- * rest must not stretch a pulse on a line that has a longest on-time, so it is
+ * rest must not stretch a pulse on a line whose on-time is limited, so it is
  * put off while one is on. A run that leaves no gap for it ends as an error.
  */
 #define STINT_NS (4 * NSEC_PER_MSEC)
@@ -33,7 +33,7 @@
  * @order: the programmer's order when it last looked
  * @due_ns: when it next has something to do
  * @real_lines: the back end has them
- * @may_rest: none of them that has a longest on-time is on
+ * @may_rest: none of them with a longest on-time or a duty limit is on
  * @lead_ns: how long waking has lately taken, at worst
  * @switches: its count of voluntary context switches at @awake_ns
  * @awake_ns: since when it has not slept
@@ -132,11 +132,11 @@ static void give_up(struct spm_programmer *prog, u64 now)
 static void look_ahead(struct player *player, u64 now)
 {
 	struct spm_programmer *prog = &player->inst->programmer;
+	u64 limited = prog->rules.limited | prog->rules.heated;
 
 	player->real_lines = prog->backend.ops->drive;
-	player->may_rest =
-		!player->real_lines ||
-		!((prog->driven ^ prog->rules.idle) & prog->rules.limited);
+	player->may_rest = !player->real_lines ||
+			   !((prog->driven ^ prog->rules.idle) & limited);
 	if (!player->may_rest && spm_programmer_is_live(prog) &&
 	    player->stint_ns > LONGEST_STINT_NS)
 		give_up(prog, now);

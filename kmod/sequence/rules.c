@@ -53,10 +53,13 @@ void spm_rules_set_list(struct spm_rules *rules,
 	const struct spectrometer_rule *rule = protection->rules;
 
 	rules->named = 0;
+	rules->heated = 0;
 	for (rules->count = 0; rules->count < protection->nr_rules; rule++) {
 		rules->list[rules->count++] = *rule;
 		rules->named |= SPM_LINE(rule->line);
-		if (rule->kind != SPECTROMETER_RULE_MAX_DUTY)
+		if (rule->kind == SPECTROMETER_RULE_MAX_DUTY)
+			rules->heated |= SPM_LINE(rule->line);
+		else
 			rules->named |= SPM_LINE(rule->other);
 	}
 }

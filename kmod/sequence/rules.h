@@ -33,6 +33,7 @@
  * @limited: the lines that have a longest on-time
  * @max_on_ns: those times
  * @named: the lines that the other rules are about
+ * @heated: those of them that have a duty limit
  * @count: how many other rules there are
  * @list: the other rules
  */
@@ -41,6 +42,7 @@ struct spm_rules {
 	__u64 limited;
 	__u64 max_on_ns[SPECTROMETER_MAX_LINES];
 	__u64 named;
+	__u64 heated;
 	__u32 count;
 	struct spectrometer_rule list[SPECTROMETER_MAX_RULES];
 };
