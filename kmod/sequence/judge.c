@@ -18,7 +18,7 @@
 /* A step's cost, beside 1 for each line, rule and bin that it touches */
 #define STEP_WORK 8
 
-#define STEPS_BETWEEN_BREAKS 4096
+#define WORK_BETWEEN_BREAKS (1U << 15)
 
 /* The mark that serves an endless round, of which a walk meets only one */
 #define ROUND_LEVEL SPM_LEVELS
@@ -312,6 +312,15 @@ static void end_state(struct spm_judge *judge)
 
 /* ---- Going through a program ---- */
 
+/* The player may be waiting for this CPU, with a line on. */
+static inline void take_a_break(struct spm_judge *judge)
+{
+	if (judge->work < judge->break_at)
+		return;
+	judge->break_at = judge->work + WORK_BETWEEN_BREAKS;
+	spm_let_others_run();
+}
+
 static void take_step(struct spm_judge *judge, const struct spm_step *step)
 {
 	__u64 on = (step->outputs ^ judge->rules.idle) & judge->ruled, changed;
@@ -356,8 +365,7 @@ static enum spm_stepped walk_through(struct spm_judge *judge,
 		if (stepped != SPM_STEPPED)
 			break;
 		take_step(judge, &step);
-		if (!(walk->steps % STEPS_BETWEEN_BREAKS))
-			spm_let_others_run();
+		take_a_break(judge);
 	}
 	return stepped;
 }
@@ -423,6 +431,7 @@ __u32 spm_judge_states(struct spm_judge *judge,
 		judge->work += judge->rules.count;
 		judge->states++;
 		judge->over |= judge->now == HORIZON;
+		take_a_break(judge);
 	}
 	return state - states;
 }

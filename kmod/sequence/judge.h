@@ -82,6 +82,7 @@ struct spm_walk {
  * @now: the program's time, from SPM_JUDGE_ORIGIN on
  * @states: how many streamed states have been judged
  * @work: what they have cost; see SPM_JUDGE_WORK
+ * @break_at: the @work at which it next lets others run
  * @over: nothing after them would be played, or they were too complex
  * @flags: SPM_JUDGE_*
  * @ruled: the lines that matter
@@ -101,6 +102,7 @@ struct spm_judge {
 	__u64 now;
 	__u64 states;
 	__u64 work;
+	__u64 break_at;
 	bool over;
 	__u32 flags;
 	__u64 ruled;
