@@ -24,6 +24,7 @@
  * struct spm_interlock - the input
  * @host: told of each reading
  * @chip: tells when the line is about to go
+ * @queue: for @poll; it is frozen while the host, and so the chip, is suspended
  * @poll: reads it, again and again
  * @lock: guards the rest, and keeps readings in order
  * @line: NULL once it has been given back
@@ -32,6 +33,7 @@
 struct spm_interlock {
 	struct spm_backend_host *host;
 	struct spm_chip_watch chip;
+	struct workqueue_struct *queue;
 	struct delayed_work poll;
 	struct mutex lock; /* see above */
 	struct gpio_desc *line;
@@ -55,7 +57,7 @@ void spm_interlock_read(struct spm_interlock *interlock)
 	mutex_lock(&interlock->lock);
 	if (interlock->line) {
 		host->sensed(host, gpiod_get_value_cansleep(interlock->line));
-		mod_delayed_work(system_highpri_wq, &interlock->poll,
+		mod_delayed_work(interlock->queue, &interlock->poll,
 				 msecs_to_jiffies(interlock->irq ?
 							  POLL_MS :
 							  POLL_WITHOUT_IRQ_MS));
@@ -139,6 +141,7 @@ void spm_interlock_close(struct spm_interlock *interlock)
 	give_back_line(interlock);
 	spm_chip_watch_stop(&interlock->chip);
 	cancel_delayed_work_sync(&interlock->poll);
+	destroy_workqueue(interlock->queue);
 	mutex_destroy(&interlock->lock);
 	kfree(interlock);
 }
@@ -155,6 +158,12 @@ spm_interlock_open(const struct spectrometer_interlock *config,
 	interlock = kzalloc(sizeof(*interlock), GFP_KERNEL);
 	if (!interlock)
 		return ERR_PTR(-ENOMEM);
+	interlock->queue = alloc_workqueue(
+		KBUILD_MODNAME, WQ_UNBOUND | WQ_HIGHPRI | WQ_FREEZABLE, 1);
+	if (!interlock->queue) {
+		kfree(interlock);
+		return ERR_PTR(-ENOMEM);
+	}
 	interlock->host = host;
 	mutex_init(&interlock->lock);
 	INIT_DELAYED_WORK(&interlock->poll, poll_input);
