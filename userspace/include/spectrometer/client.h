@@ -64,7 +64,8 @@ void spectrometer_close(struct spectrometer *dev);
  * spectrometer_fd() - the descriptor to poll
  *
  * POLLIN: there are events. POLLOUT: the FIFO has room. POLLRDBAND: the trace
- * has edges. POLLPRI: your run has ended or, for a player, there is an order.
+ * has edges. POLLWRBAND: a gate is shut. POLLPRI: your run has ended or, for a
+ * player, there is an order.
  * Return: the handle's own descriptor, which is closed on exec.
  * Errors: none.
  */
@@ -291,6 +292,7 @@ spectrometer_set_session(struct spectrometer *dev,
  * in this process. If the process dies, the run is aborted.
  * Errors: those of spectrometer_acquire(). EINPROGRESS during another run. EIO
  * if the programmer is faulted. ENODEV if the back end is unavailable.
+ * ESHUTDOWN if the instrument is out of service, and the claim does not wait.
  */
 static inline int spectrometer_run_begin(struct spectrometer *dev,
 					 const struct spectrometer_begin *begin)
@@ -561,7 +563,8 @@ static inline int spectrometer_player_order(struct spectrometer *dev,
 
 /**
  * spectrometer_player_fetch() - copy the states of the run to play
- * @fetch: the run, and arrays of exactly the lengths in the order
+ * @fetch: the run, and arrays of the lengths in the order; a player that can
+ *	stream may ask for fewer states
  *
  * Errors: ENOTCONN unless this handle is the player. ESRCH if that run is over.
  */
