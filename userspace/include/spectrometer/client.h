@@ -564,7 +564,7 @@ static inline int spectrometer_player_order(struct spectrometer *dev,
 /**
  * spectrometer_player_fetch() - copy the states of the run to play
  * @fetch: the run, and arrays of the lengths in the order; a player that can
- *	stream may ask for fewer states
+ * stream may ask for fewer states
  *
  * Errors: ENOTCONN unless this handle is the player. ESRCH if that run is over.
  */
