@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Whatever the checker passes, the stepper can play and a board can be given. */
+#include "base/array.h"
 #include "boards/prawndo/code.h"
 #include "boards/pulseblaster/code.h"
 #include "kmod/sequence/sequence.h"
 #include "tests/fuzz/fuzz.h"
 
 #define MOST_STEPS 2000
+#define MOST_WORK 100000
 #define BOARD_WORDS 512
 #define CLOCK_HZ 100000000
 
@@ -50,25 +52,22 @@ static void play(const struct tree_source *source)
 
 static void compile(const struct tree_source *source)
 {
-	static struct blaster_word blaster_words[BOARD_WORDS];
-	static struct prawn_word prawn_words[BOARD_WORDS];
-	static const struct board_settings settings = { .clock_hz = CLOCK_HZ,
-							.memory = BOARD_WORDS,
-							.shortest_cycles = 5 };
-	struct cause cause = { "" };
-	struct blaster_code blaster = { .settings = &settings,
-					.cause = &cause,
-					.words = blaster_words };
-	struct prawn_code prawn = { .clock_hz = CLOCK_HZ,
-				    .cause = &cause,
-				    .words = prawn_words,
-				    .capacity = BOARD_WORDS };
+	static const struct board_coder *const coders[] = { &pulseblaster_coder,
+							    &prawndo_coder };
+	static struct board_settings settings = { .clock_hz = CLOCK_HZ,
+						  .memory = BOARD_WORDS,
+						  .shortest_cycles = 5 };
 	struct tree tree = { 0 };
+	bool built = !tree_build(&tree, source);
 
-	if (!board_build_tree(&tree, *source, &cause)) {
-		assert(!blaster_compile(&blaster, &tree, false) || *cause.text);
-		cause.text[0] = '\0';
-		assert(!prawn_compile(&prawn, &tree, false) || *cause.text);
+	for (size_t i = 0; built && i < ARRAY_SIZE(coders); i++) {
+		struct cause cause = { "" };
+		struct board_code code;
+
+		settings.coder = coders[i];
+		assert(!board_code_init(&code, &settings, 0, &cause));
+		assert(!coders[i]->compile(&code, &tree, false) || *cause.text);
+		free(code.words);
 	}
 	tree_free(&tree);
 }
@@ -101,7 +100,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 		const struct tree_source source = { .stored = states,
 						    .streamed = &call,
 						    .nr_stored = count,
-						    .nr_streamed = 1 };
+						    .nr_streamed = 1,
+						    .most_work = MOST_WORK };
 
 		play(&source);
 		compile(&source);

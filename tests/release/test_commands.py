@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from host.configuration_folder import Folder
+from configuration_folder import Folder
 from release.kept import KEPT, RECORDS, assert_same_values, printed
 
 READINGS = {

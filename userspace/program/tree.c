@@ -170,7 +170,7 @@ static int close_round(struct tree *tree, struct tree_node **link)
 	if (!start)
 		return 0;
 	*end = NULL;
-	while (*link != start)
+	while (*link && *link != start)
 		link = &(*link)->next;
 	*link = loop = &tree->streamed[tree->nr_streamed++];
 	*loop = (struct tree_node){ .kind = NODE_LOOP,
