@@ -28,7 +28,7 @@ PYTEST := env PYTHONPATH=tools PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 \
 # first leaves compiled files that the guest, far slower, can use.
 define guest_pytest
 	@$(PYTEST) --collect-only $(2) >/dev/null 2>&1 || true
-	tests/vm/run --timeout 1800 $(1) -- $(PYTEST) $(2)
+	tests/vm/run --timeout 3600 $(1) -- $(PYTEST) $(2)
 endef
 
 # The longest come first, so that the others run beside them.

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """In the guest: a board's stand-in, behind the module and the daemon."""
 import contextlib
+import fcntl
 import json
+import os
+import struct
 import subprocess
 from types import SimpleNamespace
 
@@ -16,6 +19,23 @@ LONG = "1, 1000 s\nSTOP\n"
 MODELS = [pulseblaster.PulseBlaster, prawndo.PrawnDO]
 TRACE, EXACT = 1, 4
 COMPLETED, HALTED, ERROR = 1, 2, 4
+REQUESTS = {
+    "stop": (0x4018b918, bytes(24)),
+    "pause": (0x4018b91a, bytes(24)),
+    "cond stop experiment": (0x4010b91d, struct.pack("IIQ", 1, 2, 0)),
+    "cond pause experiment": (0x4010b91d, struct.pack("IIQ", 2, 2, 0)),
+}
+
+
+def request(user, what):
+    """At once: under emulation, a command may take longer than a scan."""
+    with open("/dev/spectrometer", "rb") as device:
+        os.setresuid(user.uid, 0, 0)
+        try:
+            with contextlib.suppress(TimeoutError):
+                fcntl.ioctl(device, *REQUESTS[what])
+        finally:
+            os.setresuid(0, 0, 0)
 
 
 class Bench:

@@ -13,7 +13,7 @@ from boards import prawndo, pulseblaster
 from boards.bench import (BUILD, END_LOOP, EXPERIMENT, LOOP, RETURN, ROOT, SCAN,
                           call, shown_edges, state)
 from boards.rig import (COMPLETED, ERROR, EXACT, HALTED, MODELS, TRACE, Feed,
-                        bench)
+                        bench, request)
 
 pytestmark = pytest.mark.slow
 
@@ -72,16 +72,16 @@ def test_interrupted_runs_have_the_simulators_edges(bench, seed, nmr1):
         rig = bench(model)
         run = Feed(nmr1, *program)
         lab.wait_for(lambda: rig.board.programs)
-        for command in chance.sample([["pause"],
-                                      ["cond", "pause", "experiment"]], 2):
+        stops = chance.random() < 0.5
+        pauses = chance.sample(["pause", "cond pause experiment"], 2)
+        for what in pauses:
             time.sleep(chance.random() / 5)
-            nmr1.run("spectrometer", *command)
+            request(nmr1, what)
             lab.wait_for_status(programmer="paused")
             assert rig.board.outputs == 0
+            if stops and what == pauses[-1]:
+                request(nmr1, "cond stop experiment")
             nmr1.run("spectrometer", "continue")
-        stops = chance.random() < 0.5
-        if stops:
-            nmr1.run("spectrometer", "cond", "stop", "experiment", status=None)
         result = run.finish()
 
         got = played(rig.board)
@@ -106,7 +106,7 @@ def test_a_stop_lets_the_scan_finish(bench, model, nmr1):
     run = Feed(nmr1, [state(1, 3 * SECOND), state(0, RELAX, conditions=SCAN),
                       state(2, 100 * SECOND)])
     wait_for_level(board, 1)
-    nmr1.run("stop")
+    request(nmr1, "stop")
     result = run.finish()
     assert (result.result, result.scans) == (HALTED, 1)
     assert played(board) == [(1, pytest.approx(3 * SECOND, abs=1))]
@@ -124,7 +124,7 @@ def test_a_missed_margin_ends_the_run(bench, nmr1):
     board = bench(SlowToStop).board
     run = Feed(nmr1, scans(9))
     wait_for_level(board, 1)
-    nmr1.run("spectrometer", "pause", status=None)
+    request(nmr1, "pause")
     result = run.finish()
     assert result.result == ERROR and "may have begun" in result.message
     assert (board.outputs, len(board.programs)) == (0, 1)

@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -123,7 +124,9 @@ def test_a_half_written_file_is_not_loaded(daemon, nmr1, nmr2):
     daemon.start()
     with USERS.open("w") as file:
         print("nmr1", file=file, flush=True)
-        for _ in range(10):
+        # After ten seconds the daemon rightly takes the file as it is.
+        until = time.monotonic() + 2
+        while time.monotonic() < until:
             daemon.process.send_signal(signal.SIGHUP)
             (lab.ETC / "noise").touch()
             assert is_listed(nmr2)
