@@ -13,6 +13,8 @@ import pytest
 
 import lab
 
+pytestmark = pytest.mark.slow
+
 USERS = lab.ETC / "users"
 PASSWD = Path("/etc/passwd")
 GROUP = Path("/etc/group")
