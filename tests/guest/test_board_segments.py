@@ -20,8 +20,10 @@ pytestmark = pytest.mark.slow
 __all__ = ["bench"]
 
 US, MS, SECOND = 10**3, 10**6, 10**9
-# Long enough to stop a stand-in in, under emulation
-RELAX = 1500 * MS
+# The daemon wants twice the time that idling the board has taken. On a busy
+# host that is over a second for the PulseBlaster's stand-in.
+RELAX = 6 * SECOND
+BRIEF_RELAX = 1500 * MS
 LATE, OVERRUN = 7, 14
 SEEDS = range(int(os.environ.get("BOARD_SEEDS", 1)))
 
@@ -116,13 +118,13 @@ class SlowToStop(prawndo.PrawnDO):
     def man(self, word):
         if self.status == prawndo.ABORTED:
             self.status = prawndo.STOPPED
-            time.sleep(RELAX / SECOND)
+            time.sleep(BRIEF_RELAX / SECOND)
         return super().man(word)
 
 
 def test_a_missed_margin_ends_the_run(bench, nmr1):
     board = bench(SlowToStop).board
-    run = Feed(nmr1, scans(9))
+    run = Feed(nmr1, scans(9, BRIEF_RELAX))
     wait_for_level(board, 1)
     request(nmr1, "pause")
     result = run.finish()

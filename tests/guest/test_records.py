@@ -170,9 +170,8 @@ def test_what_the_kernel_has_dropped_is_a_gap(daemon, nmr1, visitor):
     gap, = history(nmr1)["gaps"]
     assert gap["lost_changes"] > 0 and gap["start"] <= gap["end"]
     assert "gap" in nmr1.run("spectrometer", "report").stderr
-    # Every later daemon would go through all those events again.
+    # A clean stop would first store all that backlog.
     daemon.stop(signal.SIGKILL)
-    load_module_afresh()
 
 
 @pytest.mark.parametrize("from_the_start", [False, True])
