@@ -116,6 +116,7 @@ TEST_F(device, on_time_adds_up_across_streamed_states)
 
 	STREAM(runner, PLAY(2, 60), PLAY(3, 41));
 	ASSERT_TRUE(tripped(runner, 1));
+	ASSERT_EQ(0, collect(runner).started_ns);
 }
 
 TEST_F(device, on_time_is_enforced_in_a_stored_loop)
