@@ -142,8 +142,7 @@ static __poll_t poll_run(const struct spm_run *run)
 
 	/* Where a write would fail at once, it would not block either. */
 	if (!run->complete &&
-	    (spm_run_takes_no_more(run) ||
-	     !(run->can.features & SPECTROMETER_CAN_STREAM) ||
+	    (spm_run_takes_no_more(run) || !spm_run_streams(run) ||
 	     spm_ring_used(&run->fifo_ring) < SPECTROMETER_FIFO_STATES))
 		ready |= EPOLLOUT | EPOLLWRNORM;
 	if (spm_ring_used(&run->trace_ring))

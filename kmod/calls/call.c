@@ -58,23 +58,23 @@ void spm_call_note_override(struct spm_call *call)
 }
 
 /* Limited apart, so that no flood of refusals can hide an override. */
-static struct ratelimit_state refusals = RATELIMIT_STATE_INIT_FLAGS(
-	refusals, 5 * HZ, 10, RATELIMIT_MSG_ON_RELEASE);
-static struct ratelimit_state overrides = RATELIMIT_STATE_INIT_FLAGS(
-	overrides, 5 * HZ, 50, RATELIMIT_MSG_ON_RELEASE);
+static struct ratelimit_state refusals =
+	RATELIMIT_STATE_INIT_FLAGS(refusals, 5 * HZ, 10,
+				   RATELIMIT_MSG_ON_RELEASE);
+static struct ratelimit_state overrides =
+	RATELIMIT_STATE_INIT_FLAGS(overrides, 5 * HZ, 50,
+				   RATELIMIT_MSG_ON_RELEASE);
 
 void spm_call_audit(const struct spm_call *call, const char *name)
 {
 	if (call->refusal && __ratelimit(&refusals))
-		audit_log(
-			audit_context(), GFP_KERNEL, AUDIT_KERNEL_OTHER,
-			"op=spectrometer-refusal call=%s pid=%d uid=%u errno=%d res=0",
-			name, task_tgid_nr(current), call->caller.uid,
-			-call->refusal);
+		audit_log(audit_context(), GFP_KERNEL, AUDIT_KERNEL_OTHER,
+			  "op=spectrometer-refusal call=%s pid=%d uid=%u errno=%d res=0",
+			  name, task_tgid_nr(current), call->caller.uid,
+			  -call->refusal);
 	if (call->overridden != SPECTROMETER_NO_UID && __ratelimit(&overrides))
-		audit_log(
-			audit_context(), GFP_KERNEL, AUDIT_KERNEL_OTHER,
-			"op=spectrometer-override call=%s pid=%d uid=%u ouid=%u res=1",
-			name, task_tgid_nr(current), call->caller.uid,
-			call->overridden);
+		audit_log(audit_context(), GFP_KERNEL, AUDIT_KERNEL_OTHER,
+			  "op=spectrometer-override call=%s pid=%d uid=%u ouid=%u res=1",
+			  name, task_tgid_nr(current), call->caller.uid,
+			  call->overridden);
 }

@@ -122,17 +122,12 @@ int spm_call_player_order(struct spm_call *call, void *arg)
 	return spm_call_leave(call, ret);
 }
 
-static bool streams(const struct spm_run *run)
-{
-	return run->can.features & SPECTROMETER_CAN_STREAM;
-}
-
 static bool can_be_fetched(const struct spm_run *run,
 			   const struct spectrometer_fetch *fetch)
 {
 	u32 used = spm_ring_used(&run->fifo_ring);
 
-	if (streams(run))
+	if (spm_run_streams(run))
 		return fetch->nr_stored <= run->nr_stored &&
 		       fetch->nr_streamed <= used;
 	return fetch->nr_stored == run->nr_stored && fetch->nr_streamed == used;
@@ -182,7 +177,7 @@ int spm_call_player_fetch(struct spm_call *call, void *arg)
 		ret = spm_run_copy_fifo(run, tail,
 					u64_to_user_ptr(fetch->streamed),
 					fetch->nr_streamed);
-	if (!ret && streams(run))
+	if (!ret && spm_run_streams(run))
 		ret = take_from_fifo(call, run, tail, fetch->nr_streamed);
 	spm_run_put(run);
 	return ret;

@@ -110,7 +110,7 @@ static int find_room(struct spm_call *call, struct spm_run *run, u32 count)
 
 	if (room || !count)
 		return min(room, count);
-	if (run->can.features & SPECTROMETER_CAN_STREAM)
+	if (spm_run_streams(run))
 		return -EAGAIN;
 	spm_programmer_end(&call->inst->programmer, SPECTROMETER_RESULT_ERROR,
 			   SPECTROMETER_CAUSE_TOO_LONG,

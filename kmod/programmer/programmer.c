@@ -251,7 +251,7 @@ void spm_programmer_fed(struct spm_programmer *prog, u32 count, u32 flags,
 	}
 
 	if (run->complete ||
-	    (run->can.features & SPECTROMETER_CAN_STREAM &&
+	    (spm_run_streams(run) &&
 	     (flags & SPECTROMETER_WRITE_START ||
 	      spm_ring_used(&run->fifo_ring) == SPECTROMETER_FIFO_STATES)))
 		run->ready = true;
@@ -286,8 +286,7 @@ void spm_programmer_end(struct spm_programmer *prog,
 	run->info.conditional = SPECTROMETER_REQUEST_NONE;
 	run->info.conditions = 0;
 	run->info.cooling_until_ns = 0;
-	if (run->declined)
-		memset(run->info.message, 0, sizeof(run->info.message));
+	spm_run_forget_decline(run);
 	run->verdict = result;
 	run->info.cause = cause;
 

@@ -240,13 +240,6 @@ static void act_if_due(struct spm_programmer *prog, u64 now)
 	spm_programmer_call_player(prog);
 }
 
-static void forget_decline(struct spm_run *run)
-{
-	if (run->declined)
-		memset(run->info.message, 0, sizeof(run->info.message));
-	run->declined = false;
-}
-
 int spm_request_make(struct spm_programmer *prog,
 		     enum spectrometer_request request, struct spm_act act)
 {
@@ -264,7 +257,7 @@ int spm_request_make(struct spm_programmer *prog,
 		return 0;
 	}
 
-	forget_decline(run);
+	spm_run_forget_decline(run);
 	run->info.request = request;
 	run->requester = act.uid;
 	run->request_cause = SPECTROMETER_CAUSE_NONE;
@@ -296,7 +289,7 @@ int spm_request_condition(struct spm_programmer *prog,
 	if (run->info.conditional == request &&
 	    run->info.conditions == conditions)
 		return 0;
-	forget_decline(run);
+	spm_run_forget_decline(run);
 	run->info.conditional = request;
 	run->info.conditions = conditions;
 	note_request(prog, request, conditions, act);

@@ -285,6 +285,13 @@ void spm_run_count_gates(struct spm_run *run, u64 begun, u64 opened)
 	info->shut_gates = min_t(u64, info->gates - run->opened_gates, U32_MAX);
 }
 
+void spm_run_forget_decline(struct spm_run *run)
+{
+	if (run->declined)
+		memset(run->info.message, 0, sizeof(run->info.message));
+	run->declined = false;
+}
+
 void spm_run_start_clock(struct spm_run *run, u64 time, u64 duration_ns)
 {
 	run->clock_runs = true;

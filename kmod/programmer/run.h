@@ -115,6 +115,11 @@ struct spm_run {
 	u64 rested_ns;
 };
 
+static inline bool spm_run_streams(const struct spm_run *run)
+{
+	return run->can.features & SPECTROMETER_CAN_STREAM;
+}
+
 /* It has ended, or is stopping for a breach. This needs no lock. */
 static inline bool spm_run_takes_no_more(const struct spm_run *run)
 {
@@ -146,6 +151,8 @@ int spm_run_drain_trace(struct spm_run *run, u32 tail,
 const struct spectrometer_state *spm_run_pop_state(struct spm_run *run);
 void spm_run_record_edge(struct spm_run *run, u64 time, u64 outputs);
 void spm_run_count_gates(struct spm_run *run, u64 begun, u64 opened);
+/* Also clears the message, if that is the player's reason for declining. */
+void spm_run_forget_decline(struct spm_run *run);
 void spm_run_start_clock(struct spm_run *run, u64 time, u64 duration_ns);
 /* Counts the time played so far, and returns the time on the run's schedule. */
 u64 spm_run_stop_clock(struct spm_run *run, u64 now);
