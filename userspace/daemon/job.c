@@ -25,6 +25,8 @@ static void complete(struct job *job)
 	eventfd_read(job->done, &count);
 	if (job->finish)
 		job->finish();
+	if (job->input)
+		sd_event_source_set_enabled(job->input, SD_EVENT_ON);
 	job->running = false;
 	if (job->again)
 		job_request(job);
@@ -36,6 +38,9 @@ void job_request(struct job *job)
 	if (job->running || (job->prepare && !job->prepare()))
 		return;
 	job->running = true;
+	/* It stays readable until the thread has read it. */
+	if (job->input)
+		sd_event_source_set_enabled(job->input, SD_EVENT_OFF);
 	if (pthread_create(&job->thread, NULL, run, job)) {
 		/* Better to hold the loop up than to leave the work undone. */
 		job->work();
@@ -82,8 +87,25 @@ int job_init(struct job *job, sd_event *loop)
 	return sd_event_source_set_io_fd_own(job->source, true);
 }
 
+static int on_input(sd_event_source *source, int fd, uint32_t events, void *job)
+{
+	(void)source, (void)fd, (void)events;
+	job_request(job);
+	return 0;
+}
+
+int job_init_reader(struct job *job, sd_event *loop, int fd)
+{
+	int err = job_init(job, loop);
+
+	if (err < 0)
+		return err;
+	return sd_event_add_io(loop, &job->input, fd, EPOLLIN, on_input, job);
+}
+
 bool job_stop(struct job *job)
 {
+	job->input = sd_event_source_unref(job->input);
 	if (job->running && !join(job, STOP_SECONDS))
 		return false;
 	job->running = false;

@@ -21,6 +21,8 @@ struct job {
 	void (*finish)(void);
 
 	sd_event_source *source;
+	/* Only after job_init_reader() */
+	sd_event_source *input;
 	pthread_t thread;
 	int done;
 	bool running;
@@ -28,6 +30,8 @@ struct job {
 };
 
 int job_init(struct job *job, sd_event *loop);
+/* Instead, for a job that reads @fd: it runs whenever @fd is readable. */
+int job_init_reader(struct job *job, sd_event *loop, int fd);
 /* Runs it now or, if it is running, once more afterwards. */
 void job_request(struct job *job);
 /* Before the loop runs: gives the present run some seconds to finish. */

@@ -12,14 +12,12 @@
 #include "daemon/daemon.h"
 #include "daemon/job.h"
 #include "daemon/notify/hook.h"
-#include "daemon/sources.h"
 #include "formats/conf.h"
 #include "frontend/json.h"
 
 #define CURSOR_FILE RUN_DIRECTORY "/on-event.cursor"
 #define EVENTS_PER_TURN 256
 
-static sd_event_source *source;
 static struct hook configured;
 static atomic_bool stopping;
 
@@ -85,29 +83,15 @@ static void work(void)
 	}
 }
 
-static void finish(void)
-{
-	sd_event_source_set_enabled(source, SD_EVENT_ON);
-}
-
-static struct job job = { .prepare = prepare, .work = work, .finish = finish };
-
-static void on_events(void)
-{
-	sd_event_source_set_enabled(source, SD_EVENT_OFF);
-	job_request(&job);
-}
+static struct job job = { .prepare = prepare, .work = work };
 
 static int start(sd_event *loop)
 {
 	int err = cursor_open(&cursor, CURSOR_FILE);
 
-	if (err >= 0)
-		err = job_init(&job, loop);
-	if (err >= 0)
-		err = reader_add(loop, &source, spectrometer_fd(cursor.dev),
-				 on_events);
-	return err;
+	if (err < 0)
+		return err;
+	return job_init_reader(&job, loop, spectrometer_fd(cursor.dev));
 }
 
 static void configure(const struct conf *conf)
@@ -122,7 +106,6 @@ static void configure(const struct conf *conf)
 static void stop(void)
 {
 	stopping = true;
-	sd_event_source_unref(source);
 	if (job_stop(&job))
 		cursor_close(&cursor);
 }

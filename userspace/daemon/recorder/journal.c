@@ -8,7 +8,6 @@
 #include "daemon/cursor.h"
 #include "daemon/daemon.h"
 #include "daemon/job.h"
-#include "daemon/sources.h"
 #include "formats/conf.h"
 #include "frontend/event.h"
 
@@ -18,8 +17,6 @@
 /* Anyone can cause refusals, and a flood would make journald drop the rest. */
 #define REFUSALS_PER_WINDOW 100
 #define WINDOW_NS (10 * NS_PER_SECOND)
-
-static sd_event_source *source;
 
 /* The job's data */
 static struct event_reader reader;
@@ -90,34 +87,19 @@ static void work(void)
 		cursor_save(&cursor, events[count - 1].number);
 }
 
-static void finish(void)
-{
-	sd_event_source_set_enabled(source, SD_EVENT_ON);
-}
-
-static struct job job = { .work = work, .finish = finish };
-
-static void on_events(void)
-{
-	sd_event_source_set_enabled(source, SD_EVENT_OFF);
-	job_request(&job);
-}
+static struct job job = { .work = work };
 
 static int start(sd_event *loop)
 {
 	int err = cursor_open(&cursor, CURSOR_FILE);
 
-	if (err >= 0)
-		err = job_init(&job, loop);
-	if (err >= 0)
-		err = reader_add(loop, &source, spectrometer_fd(cursor.dev),
-				 on_events);
-	return err;
+	if (err < 0)
+		return err;
+	return job_init_reader(&job, loop, spectrometer_fd(cursor.dev));
 }
 
 static void stop(void)
 {
-	sd_event_source_unref(source);
 	if (job_stop(&job))
 		cursor_close(&cursor);
 }
