@@ -4,12 +4,22 @@
 #include "base/clock.h"
 #include "base/units.h"
 
-uint64_t monotonic_ns(void)
+static uint64_t read_clock(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(clock, &now);
 	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
+uint64_t monotonic_ns(void)
+{
+	return read_clock(CLOCK_MONOTONIC);
+}
+
+uint64_t wall_clock_ns(void)
+{
+	return read_clock(CLOCK_REALTIME);
 }
 
 uint64_t ns_since(uint64_t then)
@@ -33,11 +43,8 @@ static uint64_t scale(uint64_t value, uint64_t times, uint64_t over)
 
 uint64_t real_time_of(uint64_t then, uint64_t then_real)
 {
-	struct timespec now;
-	uint64_t real;
+	uint64_t real = wall_clock_ns() - ns_since(then);
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	real = now.tv_sec * NS_PER_SECOND + now.tv_nsec - ns_since(then);
 	/* Unless the clock has been stepped, every reading should agree. */
 	if (real > then_real + NS_PER_SECOND ||
 	    real + NS_PER_SECOND < then_real)

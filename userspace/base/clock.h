@@ -6,6 +6,8 @@
 #include <stdint.h>
 
 uint64_t monotonic_ns(void);
+/* CLOCK_REALTIME, to say when something happened */
+uint64_t wall_clock_ns(void);
 /* Neither is ever negative. */
 uint64_t ns_since(uint64_t then);
 uint64_t ns_until(uint64_t deadline);

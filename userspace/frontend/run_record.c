@@ -183,7 +183,7 @@ static void put_instrument(json_t *object, struct spectrometer *dev)
 
 static json_t *now_value(void)
 {
-	return time_value(real_time_of(monotonic_ns(), 0));
+	return time_value(wall_clock_ns());
 }
 
 static json_t *new_run(struct spectrometer *dev)
@@ -245,7 +245,7 @@ static json_t *broken_rule_value(const struct spectrometer_run_info *run,
 
 static void put_ending(json_t *object, const struct spectrometer_run_info *run)
 {
-	uint64_t started = real_time_of(run->started_ns, 0);
+	uint64_t started = wall_clock_ns() - ns_since(run->started_ns);
 
 	put(object, "started", only_if(run->started_ns, time_value(started)));
 	put(object, "ended",

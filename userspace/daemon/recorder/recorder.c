@@ -7,8 +7,8 @@
 #include <errno.h>
 #include <spectrometer/client.h>
 #include <sys/param.h>
-#include <time.h>
 
+#include "base/clock.h"
 #include "daemon/daemon.h"
 #include "daemon/recorder/writer.h"
 #include "daemon/sources.h"
@@ -27,19 +27,11 @@ static bool writing;
 /* The number of the last change that went to the writer */
 static uint64_t newest;
 
-static uint64_t read_clock(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return now.tv_sec * RECORDS_SECOND + now.tv_nsec;
-}
-
 /* The clocks come first, so whatever is seen was still alive at that time. */
 static void observe(struct store_moment *now)
 {
-	now->time_real_ns = read_clock(CLOCK_REALTIME);
-	now->time_ns = read_clock(CLOCK_MONOTONIC);
+	now->time_real_ns = wall_clock_ns();
+	now->time_ns = monotonic_ns();
 	spectrometer_get_status(dev, &now->status);
 	if (spectrometer_get_tag(dev, &now->tag))
 		now->tag.serial = 0;
