@@ -6,6 +6,7 @@
 #include <sys/param.h>
 
 #include "base/array.h"
+#include "program/rule_text.h"
 
 /* How many states to each side of the breach are tried */
 #define REACH 8
@@ -204,10 +205,9 @@ bool advice_find(struct advice *advice, const struct trial *trial,
 	if (defendant->cut_short || !breach->limit_ns ||
 	    breach->kind == SPECTROMETER_BREACH_IN_WAIT)
 		return false;
-	/* What keeps to a window 10% longer passes in any form. */
 	for (uint32_t i = 0; !exact && i < protection->nr_rules; i++)
-		protection->rules[i].window_ns +=
-			(protection->rules[i].window_ns + 9) / 10;
+		protection->rules[i].window_ns =
+			safe_window_ns(&protection->rules[i]);
 
 	search.lengthens = breach->rule.kind != SPECTROMETER_RULE_MAX_ON;
 	found = try_around(&search, trial);

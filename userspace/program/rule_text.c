@@ -161,8 +161,7 @@ char *breach_hint(char out[BREACH_TEXT_SIZE],
 	case SPECTROMETER_RULE_MAX_DUTY:
 		return SAY("keep it to %s in any %s",
 			   DURATION_TEXT(rule->on_ns),
-			   DURATION_TEXT(rule->window_ns +
-					 (rule->window_ns + 9) / 10));
+			   DURATION_TEXT(safe_window_ns(rule)));
 	case SPECTROMETER_RULE_NEEDS:
 		return SAY(
 			"have %s on from %s before each pulse to %s after it",

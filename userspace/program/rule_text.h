@@ -8,6 +8,12 @@
 #define RULE_TEXT_SIZE 160
 #define BREACH_TEXT_SIZE 448
 
+/* 10% longer: what keeps to a duty rule in this window passes in any form. */
+static inline uint64_t safe_window_ns(const struct spectrometer_rule *rule)
+{
+	return rule->window_ns + (rule->window_ns + 9) / 10;
+}
+
 /* Each returns @out, which is ASCII. @conf gives the lines' names. */
 
 /* As in spectrometer.conf: "max-duty.tx = 10% in 30 ms" */
