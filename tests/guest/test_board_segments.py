@@ -201,6 +201,29 @@ def test_a_pulse_program_works_between_a_boards_scans(bench, model, nmr1):
     assert len(board.programs) == loaded + 1
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_line_rules_hold_on_a_board_and_across_its_cuts(bench, model, nmr1):
+    tx, unblank = 1 << 0, 1 << 6
+    board = bench(model, "max-duty.tx = 10% in 30 ms\n"
+                  "needs.tx = unblank, 1 us before, 200 ns after\n"
+                  "excludes.tx = rx, 5 us apart\n").board
+    for text, rule in (("0x1, 10 us\n", "[needs.tx"),
+                       ("0x40, 1 us\n0x41, 4 ms\n0x40, 1 us\n", "[max-duty")):
+        assert rule in nmr1.run("spectrometer", "run", nmr1.write("a.pb", text),
+                                status=1).stderr
+    assert (board.programs, board.levels) == ([], [0])
+
+    shutil.copy(ROOT / "userspace/examples/symbols.sym", nmr1.folder)
+    nmr1.run(BUILD / "userspace/examples/t1", "delays=1ms,2ms", "scans=2",
+             "dummies=0", "relax=100ms")
+    got = [(outputs & (tx | unblank), round(ns))
+           for outputs, ns in played(board)]
+    assert len(board.programs) == 4
+    assert [each for each in got if each[0]] == 4 * [
+        (unblank, US), (tx | unblank, 10 * US), (unblank, 200),
+        (unblank, US), (tx | unblank, 5 * US), (unblank, 200)]
+
+
 @pytest.mark.parametrize("bus", ["pci", "usb"])
 def test_a_trigger_that_keeps_firing_replays_no_segment(bench, bus, nmr1):
     board = bench(pulseblaster.PulseBlaster, bus=bus).board
