@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "base/array.h"
 #include "base/units.h"
 
 /*
@@ -19,30 +20,18 @@ struct slice {
 	uint64_t to_ns;
 	struct tree_node *nodes;
 	size_t count;
-	size_t capacity;
 };
 
 static int take(struct slice *slice, const struct tree_node *node,
 		uint64_t times)
 {
-	struct tree_node *copy;
+	struct tree_node copy = *node;
 
-	if (slice->count == slice->capacity) {
-		size_t capacity = 2 * slice->capacity + 64;
-
-		copy = reallocarray(slice->nodes, capacity, sizeof(*copy));
-		if (!copy)
-			return -1;
-		slice->nodes = copy;
-		slice->capacity = capacity;
-	}
-	copy = &slice->nodes[slice->count];
-	*copy = *node;
-	copy->times = times;
+	copy.times = times;
 	/* The state that would call it is before the slice. */
-	if (!slice->count++ && copy->kind == NODE_ROUTINE)
-		copy->kind = NODE_LOOP;
-	return 0;
+	if (!slice->count && copy.kind == NODE_ROUTINE)
+		copy.kind = NODE_LOOP;
+	return ARRAY_APPEND(slice->nodes, slice->count, copy) ? 0 : -1;
 }
 
 static int take_nodes(struct slice *slice, const struct tree_node *node,

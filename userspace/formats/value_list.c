@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "base/units.h"
 
 #define VALUE_SIZE 128
@@ -47,17 +48,8 @@ static const char *append(struct value_list *list, double value)
 {
 	if (list->count == VALUE_LIST_MAX)
 		return "makes more than a million values";
-	if (list->count == list->capacity) {
-		size_t capacity = 2 * list->capacity + 8;
-		double *values =
-			reallocarray(list->values, capacity, sizeof(*values));
-
-		if (!values)
-			return "does not fit in memory";
-		list->values = values;
-		list->capacity = capacity;
-	}
-	list->values[list->count++] = value;
+	if (!ARRAY_APPEND(list->values, list->count, value))
+		return "does not fit in memory";
 	return NULL;
 }
 

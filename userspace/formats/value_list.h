@@ -20,7 +20,6 @@ enum value_kind {
 struct value_list {
 	double *values;
 	size_t count;
-	size_t capacity;
 };
 
 /* Reads a decimal point whatever locale the program has chosen. */
