@@ -144,12 +144,14 @@ static int write_note(const struct note *note)
 
 int inhibition_save(struct spectrometer *dev)
 {
-	struct note note = present_note(dev), old;
+	struct note note, old;
 	DIR *directory;
 	int error = 0;
 
-	if (geteuid())
+	if (geteuid()) {
+		note = present_note(dev);
 		return write_note(&note);
+	}
 	directory = make_and_lock_directory();
 	if (!directory)
 		return -errno;
