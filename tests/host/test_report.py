@@ -189,6 +189,25 @@ def test_hosts_are_reported_together_and_copies_count_once(records, tmp_path):
     assert hosts("--handle", 2**64 - 1) == ["s", "n"]
 
 
+def test_an_archive_and_the_live_file_list_each_inhibition_once(records,
+                                                                tmp_path):
+    def inhibit(reason, change):
+        records.add()
+        records.insert("inhibitions", load=1, change=change, host="north",
+                       time_ns=change, state="inhibited", reason=reason)
+
+    records.sql("CREATE TABLE inhibitions (id INTEGER PRIMARY KEY, load,"
+                " change, host, time_ns, state, user, reason)")
+    inhibit("fill", 1)
+    inhibit("probe", 2)
+    archive = shutil.copy(records.path, tmp_path / "archive.db")
+    records.sql("DELETE FROM inhibitions WHERE change = 1")
+    inhibit("quench", 3)
+    listed = spectrometer("history", "--json", archive, records).stdout
+    assert [each["reason"] for each in json.loads(listed)["inhibitions"]] == \
+        ["fill", "probe", "quench"]
+
+
 @pytest.mark.parametrize("tag, cell", [
     (b"=1+1", "'=1+1"), (b"+1", "'+1"), (b"-1", "'-1"), (b" @A1", "' @A1"),
     (b"\t=1", r"\t=1"), (b"a;=1", "a;'=1"), (b'a,"b"\r\n=c', r'a,"b"\r\n=c'),

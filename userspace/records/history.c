@@ -167,6 +167,29 @@ void history_each_incident(const struct past_session *session,
 	sqlite3_finalize(rows);
 }
 
+static bool has_inhibitions(struct records *db)
+{
+	return records_run(db, "SELECT count(*) FROM sqlite_master"
+			       " WHERE name = 'inhibitions'");
+}
+
+/* Whether one of the first @count sources has that change too. */
+static bool is_listed(struct sources *sources, size_t count,
+		      const struct past_inhibition *change)
+{
+	for (size_t i = 0; i < count; i++) {
+		struct records *db = &sources->items[i].db;
+
+		if (has_inhibitions(db) &&
+		    records_run(db,
+				"SELECT count(*) FROM inhibitions"
+				" WHERE time_ns = ?1 AND host = ?2",
+				SQL_INT(change->time), SQL_TEXT(change->host)))
+			return true;
+	}
+	return false;
+}
+
 void history_each_inhibition(struct sources *sources, struct period range,
 			     void (*visit)(const struct past_inhibition *,
 					   void *),
@@ -176,16 +199,14 @@ void history_each_inhibition(struct sources *sources, struct period range,
 		struct records *db = &sources->items[i].db;
 		sqlite3_stmt *rows;
 
-		if (!records_run(db, "SELECT count(*) FROM sqlite_master"
-				     " WHERE name = 'inhibitions'"))
+		if (!has_inhibitions(db))
 			continue;
 		rows = records_query(
 			db,
 			"SELECT time_ns, host, state, user, reason"
 			" FROM inhibitions WHERE time_ns >= ?1 AND time_ns < ?2"
-			" AND counted(load, ?3) ORDER BY id",
-			SQL_INT(range.start), SQL_INT(range.end),
-			SQL_INT(INT64_MAX - 1));
+			" ORDER BY id",
+			SQL_INT(range.start), SQL_INT(range.end));
 		while (records_step(db, rows)) {
 			struct past_inhibition change = {
 				.time = sqlite3_column_int64(rows, 0),
@@ -195,7 +216,8 @@ void history_each_inhibition(struct sources *sources, struct period range,
 				.reason = records_text(rows, 4),
 			};
 
-			visit(&change, context);
+			if (!is_listed(sources, i, &change))
+				visit(&change, context);
 		}
 		sqlite3_finalize(rows);
 	}
