@@ -7,7 +7,7 @@ import playing
 
 CLIENTS = Path(__file__).parents[2] / "build/userspace/examples/clients"
 
-# Uses only calls that are inline in C, with the sizes of release 1.0.
+# Uses only calls that are inline in C, with the sizes of release 1.1.
 BINDING = """
 import ctypes, os, struct
 library = ctypes.CDLL("libspectrometer.so.1")
@@ -22,7 +22,7 @@ def read(name, size):
 
 assert library.spectrometer_acquire(dev, bytes(184) + b"\\xaa" * 64) == 0
 assert struct.unpack_from("II", read("get_owner", 72)) == (1, os.getuid())
-assert struct.unpack_from("I", read("get_status", 1152), 20) == (os.getuid(),)
+assert struct.unpack_from("I", read("get_status", 1304), 20) == (os.getuid(),)
 assert struct.unpack_from("I", read("get_caller", 16), 8) == (os.getuid(),)
 assert b"simulator" in read("get_backend", 864)
 """

@@ -48,16 +48,16 @@ def test_every_public_function_is_a_versioned_symbol():
     assert all(node.startswith("SPECTROMETER_") for _, node in versions)
 
 
-def test_an_exported_call_keeps_the_size_of_the_first_release():
+def test_an_exported_call_has_the_size_of_release_1_1():
+    """Once a structure has grown, compare with the headers kept of 1.1."""
     source = (ROOT / "userspace/lib/exported.c").read_text()
-    source = source.split("/* Since release 1.1 */")[0]
     sizes = re.findall(r"struct (\w+) \*,\s+(\d+)\)", source)
     sizes += [(f"spectrometer_{name}", size) for name, size in re.findall(
         r"(?ms)^EXPORT_STATUS\(\w+, (\w+),.*?(\d+)\)$", source)]
-    assert len(sizes) == 15
+    assert len(sizes) == 19
     subprocess.run(
-        ["cc", f"-I{ROOT}/tests/release/1.0.0/include", "-fsyntax-only", "-xc",
-         "-"], text=True, check=True,
+        ["cc", f"-I{HEADERS}", "-fsyntax-only", "-xc", "-"],
+        text=True, check=True,
         input="#include <spectrometer/spectrometer.h>\n" + "".join(
             f'_Static_assert(sizeof(struct {name}) == {size}, "{name}");'
             for name, size in sizes))

@@ -2,8 +2,8 @@
 /*
  * The inline calls of <spectrometer/client.h>, as symbols for other languages.
  * Such a caller's structure is as old as its binding, so each size here is that
- * of the structure's first release, for good. Later fields are reached with
- * spectrometer_call() and spectrometer_read_status().
+ * of the release which first had the symbol, for good. Later fields are reached
+ * with spectrometer_call() and spectrometer_read_status().
  */
 #include <spectrometer/client.h>
 
@@ -32,7 +32,7 @@
 			(void *)argument);                              \
 	}
 
-EXPORT_STATUS(get_status, status, 0, 1152)
+EXPORT_STATUS(get_status, status, 0, 1304)
 EXPORT_STATUS(get_owner, owner, offsetof(struct spectrometer_status, owner), 72)
 EXPORT_CALL(get_caller, GET_CALLER, struct spectrometer_caller *, 16)
 EXPORT_CALL(get_backend, GET_BACKEND, struct spectrometer_backend_info *, 864)
@@ -46,12 +46,10 @@ EXPORT_CALL(set_backend, SET_BACKEND,
 	    const struct spectrometer_backend_config *, 744)
 EXPORT_CALL(player_attach, PLAYER_ATTACH, const struct spectrometer_abilities *,
 	    120)
-EXPORT_CALL(player_order, PLAYER_ORDER, struct spectrometer_order *, 32)
+EXPORT_CALL(player_order, PLAYER_ORDER, struct spectrometer_order *, 56)
 EXPORT_CALL(player_fetch, PLAYER_FETCH, const struct spectrometer_fetch *, 32)
 EXPORT_CALL(player_report, PLAYER_REPORT, const struct spectrometer_report *,
-	    232)
-
-/* Since release 1.1 */
+	    256)
 EXPORT_CALL(get_protection, GET_PROTECTION, struct spectrometer_protection *,
 	    1616)
 EXPORT_CALL(set_protection, SET_PROTECTION,

@@ -13,8 +13,8 @@
  * A call is inline if its structure can grow, so that the size which reaches
  * the module is the one that the caller was compiled with. The library exports
  * it too, for other languages; that symbol always uses the size that the
- * structure had in its first release. A module of ABI 1 gives ENOTTY for a call
- * that came with ABI 2.
+ * structure had in release 1.1. A module of ABI 1 gives ENOTTY for a call that
+ * came with ABI 2.
  *
  * The following holds unless a call's own description says otherwise.
  *
