@@ -81,6 +81,31 @@ static void a_text_that_lacks_a_piece_is_not_told(void **state)
 	assert_string_equal(field("tag"), "e");
 }
 
+static void an_inhibition_after_a_loss_is_told_with_that_loss(void **state)
+{
+	const struct spectrometer_event inhibit = {
+		.type = SPECTROMETER_EVENT_INHIBIT,
+		.code = SPECTROMETER_INHIBIT_COMMAND |
+			SPECTROMETER_INHIBIT_INTERLOCK,
+		.missed = 3,
+	};
+	const struct spectrometer_event reason = {
+		.type = SPECTROMETER_EVENT_REASON,
+		.text = "fill",
+		.value = 4,
+	};
+	struct event_reader reader = { 0 };
+
+	(void)state;
+	assert_false(event_describe(&reader, &inhibit, &told));
+	assert_true(event_describe(&reader, &reason, &told));
+	assert_string_equal(field("reason"), "fill");
+	assert_string_equal(field("interlock"), "tripped");
+	assert_string_equal(field("missed"), "3");
+	assert_true(give_piece(&reader, 'a', 0, 1));
+	assert_string_equal(field("missed"), "(missing)");
+}
+
 static void each_cause_has_a_sentence_of_its_own(void **state)
 {
 	struct spectrometer_run_info run = {
@@ -128,6 +153,8 @@ int main(void)
 			every_event_has_safe_words_whatever_its_fields),
 		cmocka_unit_test(a_text_in_pieces_is_told_once_it_is_whole),
 		cmocka_unit_test(a_text_that_lacks_a_piece_is_not_told),
+		cmocka_unit_test(
+			an_inhibition_after_a_loss_is_told_with_that_loss),
 		cmocka_unit_test(each_cause_has_a_sentence_of_its_own),
 		cmocka_unit_test(a_result_from_a_later_module_is_a_failure),
 		cmocka_unit_test(a_message_that_overflows_is_cut_short),

@@ -59,13 +59,10 @@ int spectrometer_describe_event(struct spectrometer *dev, int timeout_ms,
 	struct event_description description;
 	struct event_reader reader = { 0 };
 	struct spectrometer_event event;
-	uint64_t missed = 0;
 	int count;
 
 	while ((count = spectrometer_read_events(dev, &event, 1, timeout_ms)) >
 	       0) {
-		missed += event.missed;
-		event.missed = missed;
 		if (event_describe(&reader, &event, &description))
 			return reply_with(reply, 0,
 					  event_value(&event, &description),

@@ -280,6 +280,8 @@ static void tell_inhibit(struct telling *t)
 		       MIN(t->reader->gathered, sizeof(inhibit.reason) - 1));
 		put_text(t, "reason", inhibit.reason);
 	}
+	if (*interlock_word(inhibit.flags))
+		put_text(t, "interlock", interlock_word(inhibit.flags));
 	message_add(t->sentence, "the instrument is out of service: ");
 	add_inhibit_cause(t->sentence, &inhibit);
 	t->out->priority = LOG_WARNING;
@@ -365,8 +367,8 @@ static void put_context(struct telling *t)
 	const struct spectrometer_event *event = t->event;
 
 	put_number(t, "number", event->number);
-	if (event->missed)
-		put_number(t, "missed", event->missed);
+	if (t->out->missed)
+		put_number(t, "missed", t->out->missed);
 	if (event->uid != SPECTROMETER_NO_UID) {
 		put_text(t, "user", user_name(t->user, event->uid));
 		put_number(t, "uid", event->uid);
@@ -413,6 +415,7 @@ bool event_describe(struct event_reader *reader,
 			     .out = description,
 			     .sentence = &description->sentence };
 
+	reader->missed += event->missed;
 	event = t.event;
 	if (!event)
 		return false;
@@ -431,6 +434,8 @@ bool event_describe(struct event_reader *reader,
 	description->priority = kind->priority;
 	description->sentence.text[0] = '\0';
 	description->nr_fields = 0;
+	description->missed = reader->missed;
+	reader->missed = 0;
 	put_context(&t);
 	kind->tell(&t);
 	return true;

@@ -27,6 +27,8 @@ struct event_description {
 	int priority;
 	/* "nmr1 took the instrument" */
 	struct message sentence;
+	/* The events lost since the last description */
+	uint64_t missed;
 	/* Whatever applies, but for the type and the time */
 	struct event_field fields[EVENT_MAX_FIELDS];
 	unsigned int nr_fields;
@@ -38,6 +40,7 @@ struct event_reader {
 	struct spectrometer_event inhibit;
 	char pieces[SPECTROMETER_MAX_TAG];
 	uint32_t gathered;
+	uint64_t missed;
 };
 
 /*

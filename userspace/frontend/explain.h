@@ -30,6 +30,9 @@ int explain_result(struct message *message,
 void add_breach(struct message *message,
 		const struct spectrometer_breach *breach);
 
+/* Its state in one word, or "" if all is well with it. */
+const char *interlock_word(uint32_t flags);
+
 /* These continue a line: "probe change (keeper)", and with since when. */
 void add_inhibit_cause(struct message *message,
 		       const struct spectrometer_inhibit *inhibit);

@@ -21,6 +21,15 @@ const char *interlock_trouble(int error)
 	}
 }
 
+const char *interlock_word(uint32_t flags)
+{
+	if (flags & SPECTROMETER_INHIBIT_UNREADABLE)
+		return "unreadable";
+	if (flags & SPECTROMETER_INHIBIT_ACTIVE)
+		return "active";
+	return flags & SPECTROMETER_INHIBIT_INTERLOCK ? "tripped" : "";
+}
+
 void add_inhibit_cause(struct message *message,
 		       const struct spectrometer_inhibit *inhibit)
 {

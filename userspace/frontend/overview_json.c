@@ -139,11 +139,6 @@ static void put_ownership(json_t *object, const struct overview *overview)
 static json_t *inhibit_value(const struct spectrometer_inhibit *inhibit)
 {
 	uint32_t flags = inhibit->flags;
-	const char *interlock =
-		flags & SPECTROMETER_INHIBIT_UNREADABLE ? "unreadable" :
-		flags & SPECTROMETER_INHIBIT_ACTIVE	? "active" :
-		flags & SPECTROMETER_INHIBIT_INTERLOCK	? "tripped" :
-							  "";
 	json_t *object = json_object();
 	struct message sentence = { "" };
 
@@ -151,7 +146,7 @@ static json_t *inhibit_value(const struct spectrometer_inhibit *inhibit)
 	put(object, "reason", text_value(inhibit->reason));
 	put(object, "user", user_value(inhibit->uid));
 	put(object, "since", time_value(inhibit->since_real_ns));
-	put(object, "interlock", text_value(interlock));
+	put(object, "interlock", text_value(interlock_word(flags)));
 	put(object, "message", text_value(sentence.text));
 	return only_if(flags, object);
 }

@@ -53,23 +53,17 @@ static int show_events(struct spectrometer *dev, bool json,
 {
 	static struct event_description description;
 	static struct event_reader reader;
-	static uint64_t missed;
 	struct overview overview = { 0 };
 	int failed = json ? overview_take(&overview, dev) : 0;
 
 	for (int i = 0; i < count && !failed; i++) {
-		struct spectrometer_event event = events[i];
-
-		/* A loss before a piece is told with the next whole event. */
-		missed += event.missed;
-		event.missed = missed;
-		if (!event_describe(&reader, &event, &description))
+		if (!event_describe(&reader, &events[i], &description))
 			continue;
-		missed = 0;
 		if (json)
-			failed = print_json(&overview, &event, &description);
+			failed =
+				print_json(&overview, &events[i], &description);
 		else
-			print_event(&event, &description);
+			print_event(&events[i], &description);
 	}
 	failed = failed ? cli_refused(errno) : 0;
 	overview_free(&overview);

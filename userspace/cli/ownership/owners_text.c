@@ -171,7 +171,8 @@ void print_event(const struct spectrometer_event *event,
 {
 	const char *when = TIME_OF_DAY(event->time_real_ns);
 
-	if (event->missed)
-		printf("%s  (%llu events were missed)\n", when, event->missed);
+	if (description->missed)
+		printf("%s  (%llu events were missed)\n", when,
+		       (unsigned long long)description->missed);
 	printf("%s  %s\n", when, description->sentence.text);
 }
