@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from ctypes import (CFUNCTYPE, POINTER, Structure, c_bool, c_char_p, c_double,
-                    c_int, c_int64, c_uint32, c_uint64, c_void_p)
+                    c_int, c_int64, c_uint32, c_uint64, c_void_p, py_object)
 from enum import IntEnum
 
 from .outcomes import (Busy, Error, Inhibited, Interrupted, Json,
@@ -29,7 +29,7 @@ Kind = IntEnum(
 Picture = IntEnum("Picture", "TEXT SVG EDGES", start=0)
 Request = IntEnum("Request", "NONE STOP PAUSE", start=0)
 
-AfterScan = CFUNCTYPE(c_int, c_void_p, POINTER(c_int64))
+AfterScan = CFUNCTYPE(c_int, py_object, POINTER(c_int64))
 Listen = CFUNCTYPE(None, c_void_p, c_bool, c_char_p)
 
 
@@ -46,7 +46,7 @@ class Options(Structure):
         ("flags", c_uint64), ("wait_ns", c_uint64), ("max_late_ns", c_uint64),
         ("note", c_char_p), ("project", c_char_p), ("trace", c_char_p),
         ("record", c_char_p), ("parameters", c_char_p),
-        ("after_scan", AfterScan), ("listen", Listen), ("data", c_void_p),
+        ("after_scan", AfterScan), ("listen", Listen), ("data", py_object),
         ("reserved", c_uint64 * 4)]
 
 

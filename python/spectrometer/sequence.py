@@ -12,6 +12,7 @@ from collections import abc
 from contextlib import contextmanager
 from ctypes import c_void_p
 from dataclasses import dataclass
+from types import GeneratorType
 from typing import Any, Final, NoReturn
 
 from ._library import (KEEP_TIME, UNBLANK, AfterScan, Kind, Options, Picture,
@@ -78,6 +79,12 @@ def _count(count: int) -> int:
 def _plain(value: Any) -> object:
     """What JSON has no type for: an array of NumPy's, or else text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _to_json(value: object) -> bytes:
+    """JSON has no infinity and no NaN, so those become null."""
+    lax = json.dumps(value, default=_plain)
+    return json.dumps(json.loads(lax, parse_constant=lambda _: None)).encode()
 
 
 class Scan:
@@ -268,13 +275,12 @@ class Sequence:
                 raise Mistake("max_late is zero, which no edge could keep to")
         options.note, options.project = encode(note), encode(project)
         options.trace, options.record = encode(trace), encode(record)
-        options.parameters = json.dumps(
+        options.parameters = _to_json(
             {name: {"text": str(value), "value": value}
-             for name, value in self.parameters.items()},
-            default=_plain).encode()
-        work = _Work(after_scan)
+             for name, value in self.parameters.items()})
+        work = _Work()
         if after_scan is not None:
-            options.after_scan = AfterScan(work)
+            work.attach(after_scan, options)
 
         self.result = None
         with hold, self._reading(options) as handle:
@@ -287,21 +293,33 @@ class Sequence:
 class _Work:
     """The function after each scan. No exception may pass through C."""
 
-    def __init__(self, function: abc.Callable[[Played], object] | None) -> None:
-        self.function = function
+    def __init__(self) -> None:
         self.error: BaseException | None = None
         self.has_stopped = False
 
-    def __call__(self, _data: object, played: abc.Sequence[int]) -> int:
+    def attach(self, function: abc.Callable[[Played], object],
+               options: Options) -> None:
+        """C resumes a generator, which is inside its try block already.
+
+        A function would enter its own only after any waiting signal's handler
+        has run, and perhaps raised.
+        """
+        server = self._serve(function)
+        next(server)
+        options.after_scan, options.data = AfterScan(GeneratorType.send), server
+
+    def _serve(self, function: abc.Callable[[Played], object]
+               ) -> abc.Generator[Answer, abc.Sequence[int], None]:
         try:
-            if (self.function is not None
-                    and self.function(Played(*played[:3])) is STOP):
-                self.has_stopped = True
-                return Answer.STOP
-            return Answer.GO_ON
+            while True:
+                played = yield STOP if self.has_stopped else Answer.GO_ON
+                if function(Played(*played[:3])) is STOP:
+                    self.has_stopped = True
+        except GeneratorExit:
+            raise
         except BaseException as error:
             self.error = error
-            return Answer.GIVE_UP
+        yield Answer.GIVE_UP
 
 
 def _is_watched() -> bool:

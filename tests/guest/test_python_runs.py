@@ -71,11 +71,13 @@ def test_a_sequence_plays_the_same_edges_as_in_c(python, nmr1, etc):
              "--trace=c.vcd")
     assert python.do("""
         seq = twin.hahn_echo(relax="1 ms")
-        seq.parameters["tau"] = 1e-3
+        seq.parameters.update(tau=1e-3, kelvin=float("nan"))
         result = seq.play(trace="python.vcd", record="r.json", note="T2")
         assert result.completed and result.scans == 8
         assert result.record == json.load(open("r.json"))
         assert result.record["parameters"]["tau"]["value"] == 1e-3
+        assert result.record["parameters"]["kelvin"] == {
+            "text": "nan", "value": None}
         assert result.record["run"]["note"] == "T2"
         assert not nmr.status()["owned"]
 
@@ -96,16 +98,29 @@ def test_blocks_nest_and_keep_a_stop_between_runs(python):
         seq = twin.nest()
         with nmr.own(note="outer"):
             with nmr.own():
-                seq.play()
+                played = seq.play(record="r.json").record
             assert nmr.status()["note"] == "outer"
             nmr.stop()
-            assert seq.play(check=False).cause == "between-runs"
+            assert seq.play(check=False, record="r.json").cause == \\
+                "between-runs"
+            assert json.load(open("r.json")) == played
             assert seq.play().completed
             nmr.abort()
             seq.play()
     """, raises="Aborted")
     assert not lab.owners()["owned"]
     python.do("assert seq.play().completed")
+
+
+def test_the_digest_tells_whether_unblanking_was_added(python):
+    python.do("""
+        def digest(auto_unblank):
+            seq = nmr.Sequence(auto_unblank=auto_unblank)
+            seq.pulse("tx", "5 us")
+            return seq.play().record["program"]["sha256"]
+
+        assert digest(True) == digest(True) != digest(False)
+    """)
 
 
 def test_a_callback_may_end_the_run(python):
@@ -121,6 +136,23 @@ def test_a_callback_may_end_the_run(python):
     python.do("seq.play(after_scan=lambda _: threading.Event().wait(0.2),"
               " keep_time=True)", raises="RunFailed")
     python.do("assert error.result.cause == 'overrun'")
+
+
+def test_what_a_signal_handler_raises_ends_the_run(python, nmr1):
+    python.send("""
+        import signal
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        seq = nmr.Sequence()
+        seq.wait()
+        for scan in seq.scans(nmr.FOREVER):
+            seq.relax("20 ms")
+        seq.play(after_scan=print)
+    """)
+    lab.wait_for_status(programmer="waiting")
+    python.process.send_signal(signal.SIGTERM)
+    nmr1.run("spectrometer", "trigger")
+    assert "Played" not in python.result("SystemExit")
+    assert lab.owners()["last_run"]["result"] == "aborted"
 
 
 def test_ctrl_c_stops_and_a_second_one_aborts(python):

@@ -180,7 +180,7 @@ static void play(struct job *job)
 	refuse_breach(job);
 	warn(job);
 
-	sequence_digest(job->sequence, job->record.digest);
+	sequence_digest(job->sequence, context->unblanks, job->record.digest);
 	job->record.parameters = given_parameters;
 	context->record = &job->record;
 	job->status = live_play(replay, &job->program, &run);

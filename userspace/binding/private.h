@@ -69,6 +69,6 @@ void job_open_device(struct job *job);
 /* The present job's sequence, as the function that the engine calls */
 void replay(void);
 void sequence_digest(const struct spectrometer_sequence *sequence,
-		     char digest[SHA256_DIGEST_STRING_LENGTH]);
+		     bool unblanks, char digest[SHA256_DIGEST_STRING_LENGTH]);
 
 #endif

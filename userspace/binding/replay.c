@@ -115,11 +115,12 @@ static uint64_t whole_ns(double seconds)
 
 /* It leaves out where the steps were written, which a notebook changes. */
 void sequence_digest(const struct spectrometer_sequence *sequence,
-		     char digest[SHA256_DIGEST_STRING_LENGTH])
+		     bool unblanks, char digest[SHA256_DIGEST_STRING_LENGTH])
 {
 	SHA2_CTX hash;
 
 	SHA256Init(&hash);
+	SHA256Update(&hash, &(uint8_t){ unblanks }, 1);
 	for (size_t i = 0; i < sequence->count; i++) {
 		const struct pulse_state *state = &sequence->steps[i].state;
 		const uint64_t fields[] = {

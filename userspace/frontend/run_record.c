@@ -298,6 +298,10 @@ int run_record_end(struct run_record *record,
 	put(object, "message", text_value(words));
 	if (record->parameters)
 		put(record->object, "parameters", record->parameters());
+	/* If nothing was played, the old file still goes with the user's data. */
+	if (run->cause == SPECTROMETER_CAUSE_BETWEEN_RUNS &&
+	    !json_array_size(json_object_get(record->object, "earlier_runs")))
+		return 0;
 	return record->path[0] ? save(record) : 0;
 }
 
