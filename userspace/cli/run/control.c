@@ -127,6 +127,10 @@ static void report_holders(const struct snapshot *now, bool aborted)
 
 	if (!now->holders.count || now->status.run.id)
 		return;
+	/* The Manager, or the user's own shell: it is the one that is asking. */
+	if (now->holders.count == 1 && now->holders.items[0].pid &&
+	    now->holders.items[0].pid == getppid())
+		return;
 	printf("%s still holds the instrument:\n",
 	       ESCAPED(USER_NAME(owner->uid)));
 	for (int i = 0; i < now->holders.count; i++)
