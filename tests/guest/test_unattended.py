@@ -80,6 +80,25 @@ case $event in *hangs*) exec sleep 600;; *'"inhibit"'*) exit 9;; esac
     assert "$(fill)" in events[2]["message"]
 
 
+def test_an_event_outlasts_a_restart_and_a_mistake_in_the_files(
+        etc, daemon, root, keeper):
+    told = keeper.write("told", "", mode=0o666)
+    hook = root.write("hook", f"""#!/bin/sh
+grep 'a long fill' >>{told} && exec sleep 600
+""", mode=0o755)
+    etc.write("spectrometer.conf", f"on-event = {hook}\n")
+    daemon.start()
+    keeper.run("spectrometer", "inhibit", "a long fill")
+    keeper.run("spectrometer", "inhibit", "--clear")
+    lab.wait_for(told.read_text)
+    daemon.stop()
+
+    etc.write("spectrometer.conf", "backend = none such\n", reload=False)
+    daemon.start().wait_for_output("was not loaded")
+    etc.write("spectrometer.conf", f"on-event = {hook}\n")
+    lab.wait_for(lambda: len(told.read_text().splitlines()) == 2)
+
+
 def test_a_step_of_the_clock_moves_the_owner_with_the_holders(nmr1):
     nmr1.own()
     before = lab.owners()["since"]

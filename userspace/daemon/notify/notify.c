@@ -36,14 +36,17 @@ static bool is_wanted(const struct spectrometer_event *event)
 	       event->type == SPECTROMETER_EVENT_REASON;
 }
 
-static void tell(const struct spectrometer_event *event)
+/* Returns false if it is a piece, which a new daemon would need again. */
+static bool tell(const struct spectrometer_event *event)
 {
 	static struct event_description about;
 	json_t *object;
 	char *text;
 
-	if (!is_wanted(event) || !event_describe(&reader, event, &about))
-		return;
+	if (!hook.program[0] || !is_wanted(event))
+		return true;
+	if (!event_describe(&reader, event, &about))
+		return false;
 	object = event_value(event, &about);
 	text = json_dumps(object, JSON_ENSURE_ASCII);
 	if (text)
@@ -52,6 +55,7 @@ static void tell(const struct spectrometer_event *event)
 		daemon_log(LOG_WARNING, "on-event: out of memory");
 	free(text);
 	json_decref(object);
+	return true;
 }
 
 static bool prepare(void)
@@ -76,9 +80,7 @@ static void work(void)
 				" events",
 				(uint64_t)event.missed);
 		last_change = event.change;
-		if (hook.program[0])
-			tell(&event);
-		if (!stopping)
+		if (tell(&event) && !stopping)
 			cursor_save(&cursor, event.number);
 	}
 }
@@ -89,9 +91,12 @@ static int start(sd_event *loop)
 {
 	int err = cursor_open(&cursor, CURSOR_FILE);
 
+	if (err >= 0)
+		err = job_init_reader(&job, loop, spectrometer_fd(cursor.dev));
 	if (err < 0)
 		return err;
-	return job_init_reader(&job, loop, spectrometer_fd(cursor.dev));
+	/* Events wait until it is known whether there is a program to tell. */
+	return sd_event_source_set_enabled(job.input, SD_EVENT_OFF);
 }
 
 static void configure(const struct conf *conf)
@@ -101,6 +106,7 @@ static void configure(const struct conf *conf)
 	snprintf(configured.user, sizeof(configured.user), "%s",
 		 conf->on_event.user);
 	configured.limit_ns = conf->on_event.limit_ns;
+	job_request(&job);
 }
 
 static void stop(void)
