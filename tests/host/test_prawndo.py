@@ -194,6 +194,17 @@ def test_a_missing_external_clock_is_never_replaced(bench):
         driver.do("open")
 
 
+def test_a_clock_that_is_lost_after_the_load_starts_nothing(bench):
+    board, driver = bench(external=True, mhz=50)
+    driver.read(LONG, ())
+    driver.do("compile")
+    driver.do("load")
+    board.lose_clock()
+    with pytest.raises(Failed, match="lost its clock"):
+        driver.do("start")
+    assert not board.programs
+
+
 @pytest.mark.parametrize("version, fit", [
     ("1.3.0", False), ("1.2.12", False), ("?", False), ("1.3.10", True),
     ("1.10.0", True), ("2.0.0", True)])

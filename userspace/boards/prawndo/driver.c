@@ -263,13 +263,16 @@ static int load(struct board *board)
 							WORDS_IN_TRANSFER))
 			return -1;
 	}
-	return read_status(prawn) < 0 ? -1 : check_clock(board);
+	return 0;
 }
 
 static int start(struct board *board)
 {
 	struct prawndo *prawn = board->data;
 
+	/* Not at the load, which may lie a long pause back. */
+	if (read_status(prawn) < 0 || check_clock(board))
+		return -1;
 	prawn->playing = true;
 	if (prawn_tell(&prawn->link, "swr", "ok"))
 		return -1;
