@@ -114,6 +114,15 @@ def test_a_stop_lets_the_scan_finish(bench, model, nmr1):
     assert played(board) == [(1, pytest.approx(3 * SECOND, abs=1))]
 
 
+def test_a_stop_does_not_wait_through_many_scans_for_a_safe_place(bench, nmr1):
+    board = bench(pulseblaster.PulseBlaster).board
+    scan = [state(1, SECOND), state(0, US, RETURN, conditions=SCAN)]
+    run = Feed(nmr1, [call(0, 1000), *scans(2)], scan)
+    wait_for_level(board, 1)
+    request(nmr1, "stop")
+    assert (run.finish().result, board.outputs) == (HALTED, 0)
+
+
 class SlowToStop(prawndo.PrawnDO):
     def man(self, word):
         if self.status == prawndo.ABORTED:

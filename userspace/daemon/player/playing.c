@@ -12,7 +12,7 @@
 #define OVERDUE_NS (2 * NS_PER_SECOND)
 /* For the host to be slow, beside the time that stopping the board takes */
 #define SLACK_NS (20 * NS_PER_MS)
-/* The longest that a stop waits for a cut, if it cannot be timed sooner */
+/* The longest that a stop waits beyond the present scan, for a place to stop in */
 #define STOP_WAIT_NS NS_PER_SECOND
 
 #define AFTER_WAIT "the board's position is unknown after a wait for a trigger"
@@ -249,7 +249,9 @@ static bool aim_at_condition(struct run *run, uint64_t now_ns,
 	*place = playing->aim;
 	if (can_stop_in(run, place, now_ns))
 		return true;
-	if (place_meets(&run->segment.cut, query.conditions))
+	/* A refusal would withdraw a pause too. */
+	if (place_meets(&run->segment.cut, query.conditions) ||
+	    run->order.request)
 		return false;
 
 	if (!place_is_quiet(place))
@@ -264,37 +266,41 @@ static bool aim_at_condition(struct run *run, uint64_t now_ns,
 	return false;
 }
 
-static bool cut_is_near(struct run *run, uint64_t now_ns)
+/* A stop waits for the present scan to end, or else only briefly. */
+static bool stop_can_wait_for(struct run *run, const struct place *place,
+			      uint64_t now_ns)
 {
-	const struct segment *segment = &run->segment;
 	struct query query = still_ahead(run, now_ns);
-	struct place place;
+	struct place sooner;
 
+	query.until_ns = place->start.ns;
 	query.relaxes = true;
-	if (!segment->is_cut || segment->waits)
-		return false;
-	return segment->cut.start.ns - run->done.ns < STOP_WAIT_NS ||
-	       !schedule_find(&run->stream.schedule, query, &place);
+	return place->start.ns < run->done.ns + STOP_WAIT_NS ||
+	       !schedule_find(&run->stream.schedule, query, &sooner);
 }
 
 static int follow_requests(struct run *run)
 {
+	const struct segment *segment = &run->segment;
 	uint8_t request = run->order.request;
+	bool stops = request == SPECTROMETER_REQUEST_STOP;
 	uint64_t now_ns = host_ns(), enters_ns;
 	struct place place, next;
 	bool aimed = aim_at_condition(run, now_ns, &place);
 
-	if (request && find_relaxation(run, now_ns, &next)) {
+	if (request && find_relaxation(run, now_ns, &next) &&
+	    (!stops || stop_can_wait_for(run, &next, now_ns))) {
 		if (!aimed || next.start.ns < place.start.ns)
 			place = next;
 		aimed = true;
-	} else if (request == SPECTROMETER_REQUEST_STOP) {
-		if (!cut_is_near(run, now_ns))
+	} else if (stops) {
+		if (!segment->is_cut || segment->waits ||
+		    !stop_can_wait_for(run, &segment->cut, now_ns))
 			return run_finish(run);
-	} else if (request && !aimed && !run->segment.is_cut) {
+	} else if (request && !aimed && !segment->is_cut) {
 		run_decline(
 			run, "pause",
-			run->segment.waits ?
+			segment->waits ?
 				AFTER_WAIT :
 				"no scan that is still to come ends in an idle delay long enough to stop the board in");
 	}
