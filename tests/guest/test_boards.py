@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Runs that go through the module and the daemon to a board's stand-in."""
+import contextlib
 import itertools
 import os
 import shutil
@@ -62,11 +63,22 @@ def test_a_run_plays_on_the_board_and_ends_in_every_way(bench, model, nmr1,
     assert "unavailable" in run_text(nmr1, BRIEF, status=1)
 
 
+@contextlib.contextmanager
+def reloading(rig):
+    reloads = rig.daemon.output.count("loaded")
+    yield
+    lab.wait_for(lambda: rig.daemon.output.count("loaded") > reloads,
+                 lambda: rig.daemon.output)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_a_dead_daemon_leaves_a_fault_until_the_board_is_made_idle(
         bench, model, nmr1, nmr2):
     rig = bench(model)
     run = rig.play_long(nmr1)
+    with reloading(rig):
+        rig.etc.write("spectrometer.conf", "backend = simulator\n",
+                      reload=False)
     rig.daemon.stop(signal.SIGKILL)
     assert run.finish() == 1
     assert lab.owners()["programmer"] == "faulted"
@@ -78,6 +90,7 @@ def test_a_dead_daemon_leaves_a_fault_until_the_board_is_made_idle(
     subprocess.run(["spectrometerd", "--make-idle"], check=True,
                    env={**os.environ, **rig.environment})
     assert (lab.owners()["programmer"], rig.board.outputs) == ("idle", 0)
+    rig.configure()
     rig.start_daemon()
     run_text(nmr2, BRIEF)
 
@@ -148,16 +161,21 @@ def test_a_reload_changes_the_idle_word_on_the_board(bench, nmr1):
     assert rig.board.levels == [0, 0x30, 0, 1, 0]
 
 
-def test_a_run_keeps_its_board_through_a_reload(bench, nmr1):
+def test_a_run_and_the_one_queued_keep_their_board_through_a_reload(
+        bench, nmr1):
     rig = bench(pulseblaster.PulseBlaster)
     run = rig.play_long(nmr1)
+    queued = nmr1.start("spectrometer", "run", "--wait", "long.pb")
+    lab.wait_for(lambda: lab.owners()["run_queue"])
     rig.board.memory = 4
-    reloads = rig.daemon.output.count("loaded")
-    rig.configure()
-    lab.wait_for(lambda: rig.daemon.output.count("loaded") > reloads,
-                 lambda: rig.daemon.output)
+    with reloading(rig):
+        rig.configure()
     nmr1.run("stop")
     assert run.finish() == 5
+    lab.wait_for(lambda: rig.board.levels == [0, 1, 0, 1],
+                 lambda: queued.output)
+    nmr1.run("stop")
+    assert queued.finish() == 5
     rig.wait_until_ready(2)
     assert "4 instructions" in run_text(nmr1, BRIEF, status=1)
 

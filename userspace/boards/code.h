@@ -30,7 +30,8 @@ struct board_settings {
 	char lock_directory[PATH_MAX];
 };
 
-/* The coder is NULL unless the back end is a board. */
+/* NULL unless the back end is a board. */
+const struct board_coder *board_coder_of(enum conf_backend backend);
 void board_settings_from(struct board_settings *settings,
 			 const struct conf *conf);
 

@@ -7,17 +7,24 @@
 #include "boards/pulseblaster/code.h"
 #include "formats/conf.h"
 
+const struct board_coder *board_coder_of(enum conf_backend backend)
+{
+	if (backend == CONF_BACKEND_PULSEBLASTER)
+		return &pulseblaster_coder;
+	return backend == CONF_BACKEND_PRAWNDO ? &prawndo_coder : NULL;
+}
+
 void board_settings_from(struct board_settings *settings,
 			 const struct conf *conf)
 {
 	memset(settings, 0, sizeof(*settings));
 	settings->backend = conf->backend;
+	settings->coder = board_coder_of(conf->backend);
 	settings->drift_ppm = conf->board.drift_ppm;
 	settings->watchdog_ns = conf->board.watchdog_ns;
 	if (conf->backend == CONF_BACKEND_PULSEBLASTER) {
 		uint64_t memory = conf->pulseblaster.memory;
 
-		settings->coder = &pulseblaster_coder;
 		snprintf(settings->path, PATH_MAX, "%s",
 			 conf->pulseblaster.library);
 		settings->clock_hz = conf->pulseblaster.clock_hz;
@@ -29,7 +36,6 @@ void board_settings_from(struct board_settings *settings,
 		settings->shortest_cycles = conf->pulseblaster.shortest_cycles;
 		settings->short_pulses = conf->pulseblaster.short_pulses;
 	} else if (conf->backend == CONF_BACKEND_PRAWNDO) {
-		settings->coder = &prawndo_coder;
 		settings->memory = PRAWN_MAX_WORDS;
 		snprintf(settings->path, PATH_MAX, "%s", conf->prawndo.port);
 		settings->clock_hz = conf->prawndo.clock_hz;

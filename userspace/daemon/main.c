@@ -16,6 +16,7 @@
 #include "daemon/guard/seat.h"
 #include "daemon/instance.h"
 #include "daemon/parts.h"
+#include "daemon/player/last_board.h"
 #include "daemon/player/player.h"
 #include "daemon/reload/reload.h"
 #include "formats/conf.h"
@@ -124,24 +125,29 @@ static int serve(sd_event *loop)
 	return err;
 }
 
-/* The file may have been edited since the board was opened; its copy has not. */
-static int make_idle(void)
+static int read_configured_board(struct board_settings *settings)
 {
 	struct conf conf;
-	int err = conf_read(&conf, CONF_COPY_PREFIX CONF_FILE, TEXT_TRUSTED,
-			    NULL);
+	int err = conf_read(&conf, CONF_DIRECTORY "/" CONF_FILE,
+			    TEXT_TRUSTED | TEXT_OPTIONAL, NULL);
 
-	if (err)
-		err = conf_read(&conf, CONF_DIRECTORY "/" CONF_FILE,
-				TEXT_TRUSTED | TEXT_OPTIONAL, NULL);
 	if (err)
 		daemon_log(LOG_ERR,
 			   "cannot tell which board to make idle: " CONF_FILE
 			   " has a mistake");
 	else
-		err = player_make_idle(&conf);
+		board_settings_from(settings, &conf);
 	conf_free(&conf);
 	return err;
+}
+
+static int make_idle(void)
+{
+	struct board_settings settings;
+
+	if (!last_board_read(&settings) && read_configured_board(&settings))
+		return -1;
+	return player_make_idle(&settings);
 }
 
 int main(int argc, char **argv)

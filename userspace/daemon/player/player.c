@@ -16,6 +16,7 @@
 
 #include "base/units.h"
 #include "daemon/daemon.h"
+#include "daemon/player/last_board.h"
 
 /* Longer than any wait of a driver's own */
 #define JOIN_SECONDS 15
@@ -32,6 +33,16 @@ static struct {
 
 static pthread_t thread;
 static bool started;
+
+/* The module has a run before it orders it played: while it loads, or cools. */
+static bool has_run(const struct player *player)
+{
+	struct spectrometer_status status = { 0 };
+
+	if (player->run.dev)
+		spectrometer_get_status(player->run.dev, &status);
+	return player->run.id || status.run.id;
+}
 
 /* Returns false once it is time to quit. A run keeps the board that it has. */
 static bool take_wishes(struct player *player)
@@ -50,9 +61,10 @@ static bool take_wishes(struct player *player)
 
 	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): zeroed first */
 	changed = memcmp(present, &settings, sizeof(settings)) != 0;
-	if (changed && !player->run.id) {
+	if (changed && !has_run(player)) {
 		player_leave(player, "the board has changed");
 		memcpy(present, &settings, sizeof(settings));
+		last_board_save(present);
 	}
 	return !quit;
 }

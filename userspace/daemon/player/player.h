@@ -26,6 +26,6 @@ uint64_t player_serve(struct player *player);
 void player_leave(struct player *player, const char *why);
 
 /* For when there is no daemon: makes the board idle, and tells the module. */
-int player_make_idle(const struct conf *conf);
+int player_make_idle(const struct board_settings *settings);
 
 #endif

@@ -219,13 +219,12 @@ void player_leave(struct player *player, const char *why)
 	player->due_ns = 0;
 }
 
-int player_make_idle(const struct conf *conf)
+int player_make_idle(const struct board_settings *settings)
 {
-	struct player player = { 0 };
+	struct player player = { .board.settings = *settings };
 	int err;
 
-	board_settings_from(&player.board.settings, conf);
-	if (!player.board.settings.coder)
+	if (!settings->coder)
 		return 0;
 	err = attach(&player);
 	if (err)
