@@ -23,9 +23,10 @@ CPU_SECONDS_CAP = 10
 
 
 def cap():
-    # A sanitizer reserves terabytes of addresses.
-    if "SANITIZED" not in os.environ:
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+    # A sanitizer reserves terabytes of addresses, and is up to 40 times slower.
+    if "SANITIZED" in os.environ:
+        return
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS_CAP, CPU_SECONDS_CAP))
 
 
