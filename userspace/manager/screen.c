@@ -45,10 +45,12 @@ static int nr_hotspots;
 /* Has the terminal send KEY_PASTE_BEGIN and KEY_PASTE_END round a paste. */
 static void mark_pastes(bool on)
 {
-	dprintf(STDOUT_FILENO, "\033[?2004%c", on ? 'h' : 'l');
+	const char *code = on ? "\033[?2004h" : "\033[?2004l";
+
+	(void)!write(STDOUT_FILENO, code, strlen(code));
 }
 
-/* This is not safe in a handler, but the process is lost already. */
+/* It must not allocate: a hang on the heap's lock would keep the instrument. */
 static void on_crash(int number)
 {
 	screen_close();
