@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* A pulse program that works between scans and runs, as its symbols say. */
+#include <poll.h>
 #include <spectrometer/client.h>
 #include <spectrometer/pulse.h>
 #include <stdio.h>
@@ -53,10 +54,15 @@ static void sequence(void)
 	}
 }
 
+/* TSan would hold a signal back for as long as a read blocks. */
 static void await_line(const char *prompt)
 {
+	struct pollfd input = { .fd = STDIN_FILENO, .events = POLLIN };
+
 	puts(prompt);
-	getchar();
+	while (poll(&input, 1, -1) < 0)
+		;
+	(void)!read(STDIN_FILENO, &(char){ 0 }, 1);
 }
 
 static int after_scan(const struct pulse_played *played)

@@ -33,6 +33,12 @@ const char *__tsan_default_options(void)
 {
 	return COMMON ":atexit_sleep_ms=0";
 }
+
+/* libsystemd shares its socket by an atomic exchange, which TSan cannot see. */
+const char *__tsan_default_suppressions(void)
+{
+	return "race:sd_journal_sendv\n";
+}
 /* NOLINTEND(bugprone-reserved-identifier) */
 
 #ifdef PRELOADED
