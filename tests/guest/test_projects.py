@@ -41,6 +41,14 @@ def test_an_ownership_is_charged_to_the_default_or_the_choice(etc, nmr1, nmr2):
     assert "teaching" not in listing
 
 
+def test_an_owner_cannot_join_under_another_project(etc, nmr1):
+    etc.write("projects", PROJECTS)
+    nmr1.own()
+    said = nmr1.run("spectrometer", "run", nmr1.write("a.pb", ENDLESS),
+                    "--project", "solids", status=3).stderr
+    assert "another project, handle or tag (project default)" in said
+
+
 def test_the_kernel_refuses_a_project_whatever_file_the_caller_reads(etc, nmr1,
                                                                      nmr2):
     etc.write("projects", PROJECTS)

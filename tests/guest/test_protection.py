@@ -60,6 +60,13 @@ def test_inhibiting_aborts_refuses_and_keeps_a_waiter(keeper, nmr1, daemon):
     assert reason in nmr1.run("spectrometer", "history").stdout
 
 
+def test_whoever_finds_it_busy_hears_that_it_is_inhibited(keeper, nmr1, nmr2):
+    nmr1.own()
+    keeper.run("spectrometer", "inhibit", "probe change")
+    said = nmr2.run("sh", "-c", "gain_ownership; exit", status=3).stderr
+    assert "nmr1" in said and "probe change (keeper)" in said
+
+
 def test_an_inhibition_and_its_end_outlast_a_reboot_with_no_daemon(keeper):
     reboot()
     assert keeper.run("spectrometer", "inhibit", "probe change").stderr == ""

@@ -8,7 +8,7 @@ from datetime import datetime, timezone
 from pathlib import Path
 
 import lab
-from playing import ENDLESS, LONG_PULSE, SHORT, play
+from playing import AWAITS_TRIGGER, ENDLESS, LONG_PULSE, SHORT, play
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -91,3 +91,22 @@ def test_a_path_that_cannot_be_written_is_refused_before_the_run(nmr1):
                                 "--record", path, status=status).stderr
     assert lab.owners()["last_run"] == before
     assert {path.name for path in nmr1.folder.iterdir()} == {"p.pb", "kept"}
+
+
+def test_a_record_whose_folder_has_gone_fails_the_command(nmr1):
+    nmr1.run("mkdir", "data")
+    run = play(nmr1, AWAITS_TRIGGER, "--record", "data/r.json")
+    nmr1.run("rmdir", "data")
+    lab.wait_for_status(programmer="waiting")
+    nmr1.run("spectrometer", "trigger")
+    assert run.finish() == 1
+    assert "data/r.json: No such file" in run.output
+    assert lab.owners()["last_run"]["result"] == "completed"
+
+
+def test_a_long_name_keeps_its_end_and_is_whole_in_the_record(nmr1):
+    name = "µ" * 60 + "x.pb"
+    nmr1.write(name, SHORT)
+    nmr1.run("spectrometer", "run", name, "--record=r.json")
+    assert re.fullmatch(r"\.\.\.µ+x\.pb", lab.owners()["last_run"]["name"])
+    assert record(nmr1)["program"]["name"] == name

@@ -241,6 +241,21 @@ def test_runs_are_listed_one_a_row(records):
             ("2026-01-01T15:50:00+05:30", "90.000000")]
 
 
+def test_history_puts_runs_and_incidents_under_their_session(records):
+    records.add(runs=[("2026-01-01T10:05Z", "2026-01-01T10:06Z", 30)],
+                incomplete=1)
+    records.sql("UPDATE runs SET result = 'aborted', ended_by = 'keeper',"
+                " cause = 'inhibited', scans = 2")
+    records.insert("incidents", session=1, time_ns=ns("2026-01-01T10:06Z"),
+                   kind="override", user="keeper", detail="abort")
+    _, session, run, incident = \
+        spectrometer("history", "--runs", records).stdout.splitlines()
+    assert session.endswith("released (keeper: abort) (incomplete)")
+    assert run.endswith(
+        "fid: aborted by keeper (inhibited), pulsed for 30 s, 2 scans")
+    assert incident.endswith("override: abort by keeper")
+
+
 def test_a_gap_is_told_where_it_meets_the_range(records):
     records.insert("gaps", load=1, host="north", lost_changes=5,
                    start_ns=ns("2026-01-05T00:00Z"),
