@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -181,7 +182,8 @@ def test_the_daemon_feeds_the_watchdog_and_is_restarted_if_it_hangs():
 
 
 @pytest.mark.parametrize("how", ["KILL", "STOP", "TERM"])
-def test_a_board_is_made_idle_however_the_daemon_ends(how, nmr1, tmp_path):
+def test_a_board_is_made_idle_however_the_daemon_ends(how, nmr1, tmp_path,
+                                                      capsys):
     no_restart = UNITS / "spectrometerd.service.d/board.conf"
     write(no_restart, "[Service]\nRestart=no\n")
     with PrawnDO(tmp_path) as board:
@@ -191,9 +193,12 @@ def test_a_board_is_made_idle_however_the_daemon_ends(how, nmr1, tmp_path):
         nmr1.start("spectrometer", "run", "long.pb")
         lab.wait_for(lambda: board.outputs)
         assert unit_property("spectrometerd", "WatchdogUSec") == "5s"
-        os.kill(int(unit_property("spectrometerd", "MainPID")),
-                signal.Signals["SIG" + how])
+        pid = int(unit_property("spectrometerd", "MainPID"))
+        sent = time.monotonic()
+        os.kill(pid, signal.Signals["SIG" + how])
         lab.wait_for(lambda: not board.outputs)
+        with capsys.disabled():
+            print(f"# idle {board.timeline[-1][0] - sent:.2f} s after SIG{how}")
         lab.wait_for_status(programmer="idle")
         no_restart.unlink()
         sh("systemctl stop spectrometerd; systemctl daemon-reload")
