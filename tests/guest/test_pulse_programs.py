@@ -79,9 +79,7 @@ def test_the_idle_word_turns_a_line_round(nmr1, case, etc):
 @pytest.mark.slow
 def test_ten_million_states_stream_in_constant_memory(nmr1, case):
     def stream(count):
-        # ASan would otherwise hold on to what has been freed.
-        run = nmr1.start(*case("paced"), f"n={count}",
-                         env={"ASAN_OPTIONS": "quarantine_size_mb=0"})
+        run = nmr1.start(*case("paced"), f"n={count}")
         lab.wait_for(lambda: "last wait" in run.output or run.poll(),
                      timeout=600)
         lab.wait_for_status(programmer="waiting")

@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 #define STRETCH 25000
@@ -289,6 +290,8 @@ static int play(void (*sequence)(void))
 
 int main(int argc, char **argv)
 {
+	/* In time the kernel would merge pages, and so swell the peak. */
+	prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
 	pulse_init(argc, argv);
 	if (getenv("OWN_FIRST"))
 		pulse_own();
