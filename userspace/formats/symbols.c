@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/array.h"
 #include "base/escape.h"
 
 #define NAME_START "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
@@ -50,16 +51,14 @@ static struct symbol *set(struct symbols *symbols, const char *name,
 	char *copy;
 
 	if (!symbol) {
-		symbol = reallocarray(symbols->items, symbols->count + 1,
-				      sizeof(*symbol));
-		if (!symbol)
+		struct symbol new = { .name = strdup(name) };
+
+		if (!new.name ||
+		    !ARRAY_APPEND(symbols->items, symbols->count, new)) {
+			free(new.name);
 			return NULL;
-		symbols->items = symbol;
-		symbol += symbols->count;
-		*symbol = (struct symbol){ .name = strdup(name) };
-		if (!symbol->name)
-			return NULL;
-		symbols->count++;
+		}
+		symbol = &symbols->items[symbols->count - 1];
 	}
 	copy = strdup(value);
 	if (!copy)
